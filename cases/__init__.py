@@ -1,0 +1,1 @@
+"""Bundled cases: whole studies, written as a user would write them."""

@@ -1,0 +1,1 @@
+"""Discrete-rate simulation of ports, terminals and mines."""

@@ -1,0 +1,53 @@
+"""Checks on the numbers that users give. Each returns the clean value or names the fault."""
+
+from __future__ import annotations
+
+import math
+from numbers import Real
+
+from drs.errors import ModelError
+
+
+def number(value: object, what: str) -> float:
+    """Any real number but NaN."""
+    if isinstance(value, bool) or not isinstance(value, (float, int, Real)):
+        raise ModelError(f"{what} must be a number, not {value!r}")
+    try:
+        clean = float(value)
+    except OverflowError:
+        raise ModelError(f"{what} is too large a number") from None
+    if math.isnan(clean):
+        raise ModelError(f"{what} is NaN; give a number")
+    return clean
+
+
+def limit(value: object, what: str) -> float:
+    """Zero or more; infinity means no limit."""
+    clean = number(value, what)
+    if clean < 0:
+        raise ModelError(f"{what} is negative ({clean:g}); give zero or more")
+    return clean + 0.0
+
+
+def amount(value: object, what: str) -> float:
+    """Zero or more, and finite."""
+    clean = limit(value, what)
+    if clean == math.inf:
+        raise ModelError(f"{what} is infinite; give a finite number")
+    return clean
+
+
+def positive(value: object, what: str) -> float:
+    """More than zero, and finite."""
+    clean = amount(value, what)
+    if clean == 0:
+        raise ModelError(f"{what} is 0; give more than zero")
+    return clean
+
+
+def count(value: object, what: str) -> int:
+    """A whole number, zero or more."""
+    clean = amount(value, what)
+    if not clean.is_integer():
+        raise ModelError(f"{what} must be a whole number, not {value!r}")
+    return value if isinstance(value, int) else int(clean)

@@ -1,0 +1,1 @@
+"""The `drs` command, one module to a subcommand."""

@@ -1,0 +1,1 @@
+"""Readers of what users write: model files, quantities and tables."""

@@ -1,0 +1,1 @@
+"""The kernel: time, events and statistics, on SimPy."""

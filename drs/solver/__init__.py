@@ -1,0 +1,1 @@
+"""The flow solver: from limits to rates. It knows nothing of time."""

@@ -1,0 +1,1 @@
+"""Studies: many runs of a model, turned into a decision."""
