@@ -1,0 +1,96 @@
+"""Distributions between a low and a high bound."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from drs import checks
+from drs.errors import ModelError
+from drs.randomness.base import Array, Family
+
+
+class Uniform(Family):
+    """Every value from `low` to `high` is as likely."""
+
+    def __init__(self, low: float, high: float) -> None:
+        self.low, self.high = low, high = _bounds(low, high)
+        super().__init__({"low": low, "high": high}, (low + high) / 2, (high - low) / math.sqrt(12))
+
+    def draw(self, rng: np.random.Generator, size: int) -> Array:
+        return self.low + (self.high - self.low) * rng.random(size)
+
+
+class Triangular(Family):
+    """From `low` to `high`, most likely at `mode`."""
+
+    def __init__(self, low: float, mode: float, high: float) -> None:
+        self.low, self.high = low, high = _bounds(low, high)
+        self.mode = mode = checks.amount(mode, "mode")
+        if not low <= mode <= high:
+            raise ModelError(f"mode ({mode:g}) must lie from low ({low:g}) to high ({high:g})")
+        sd = math.hypot(high - low, mode - low, high - mode) / 6
+        super().__init__({"low": low, "mode": mode, "high": high}, (low + mode + high) / 3, sd)
+
+    def draw(self, rng: np.random.Generator, size: int) -> Array:
+        width = self.high - self.low
+        peak = (self.mode - self.low) / width if width else 0.0
+        u = rng.random(size)
+        share = np.where(u < peak, np.sqrt(u * peak), 1 - np.sqrt((1 - u) * (1 - peak)))
+        return self.low + width * share
+
+
+class Beta(Family):
+    """From `low` to `high`. Give `mean` and `sd`, or `alpha` and `beta`."""
+
+    def __init__(
+        self,
+        mean: float | None = None,
+        sd: float | None = None,
+        *,
+        alpha: float | None = None,
+        beta: float | None = None,
+        low: float = 0.0,
+        high: float = 1.0,
+    ) -> None:
+        self.low, self.high = low, high = _bounds(low, high)
+        if low == high:
+            raise ModelError(f"low and high are both {low:g}; give a range, or a plain number")
+        if alpha is None and beta is None and mean is not None and sd is not None:
+            mean, sd = checks.amount(mean, "mean"), checks.amount(sd, "sd")
+            self.alpha, self.beta = _beta_shapes(mean, sd, low, high)
+            given = {"mean": mean, "sd": sd}
+        elif mean is None and sd is None and alpha is not None and beta is not None:
+            self.alpha, self.beta = checks.positive(alpha, "alpha"), checks.positive(beta, "beta")
+            total = self.alpha + self.beta
+            share = self.alpha / total
+            mean = low + (high - low) * share
+            sd = (high - low) * math.sqrt(share * (1 - share) / (total + 1))
+            given = {"alpha": self.alpha, "beta": self.beta}
+        else:
+            raise ModelError("a beta distribution takes mean and sd, or alpha and beta")
+        super().__init__({**given, "low": low, "high": high}, mean, sd)
+
+    def draw(self, rng: np.random.Generator, size: int) -> Array:
+        if self.alpha == math.inf:
+            return np.full(size, self.mean)
+        return self.low + (self.high - self.low) * rng.beta(self.alpha, self.beta, size)
+
+
+def _bounds(low: float, high: float) -> tuple[float, float]:
+    low, high = checks.amount(low, "low"), checks.amount(high, "high")
+    if low > high:
+        raise ModelError(f"low ({low:g}) is above high ({high:g}); swap them")
+    return low, high
+
+
+def _beta_shapes(mean: float, sd: float, low: float, high: float) -> tuple[float, float]:
+    if not low < mean < high:
+        raise ModelError(f"mean ({mean:g}) must lie between low ({low:g}) and high ({high:g})")
+    widest = math.sqrt(mean - low) * math.sqrt(high - mean)
+    if sd >= widest:
+        raise ModelError(f"sd ({sd:g}) is too wide for this mean and range; give under {widest:g}")
+    total = (widest / sd) * (widest / sd) - 1 if sd else math.inf
+    share = (mean - low) / (high - low)
+    return share * total, (1 - share) * total
