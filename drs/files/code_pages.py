@@ -8,12 +8,12 @@ import re
 _ALPHABETS = {
     "cp1252": ("àâçéèêëîïôùûüœ", "äöüßé", "áéíóúñü", "áàâãçéêíóôõúü", "àèéìòù", "åäæöøé"),
     "cp1250": ("ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áäčďéíľĺňóôŕšťúýž", "áéíóöőúüű", "ăâîşţ", "čćđšž"),
-    "cp1254": ("çğıöşüâİ",),  # noqa: RUF001
+    "cp1254": ("çğıöşüâİ",),
     "mac-roman": ("àâçéèêëîïôùûüœ", "äöüßé", "áéíóúñü", "áàâãçéêíóôõúü"),
     "cp850": ("àâçéèêëîïôùûü", "äöüßé", "áéíóúñü", "áàâãçéêíóôõúü"),
 }
 _SIGNS = set("\xa0°±²³µ·×÷€£¥¢§©®™ºª«»¿¡–—‘’“”„…•‰½¼¾")  # noqa: RUF001
-_SIGN_IN_WORD = re.compile(r"[a-zA-Z][±²³¥£¢§©®™º¿¡½¼¾«»„…•‰][a-z]|(?<![\w])[£¥][a-z]")
+_SIGN_IN_WORD = re.compile(r"[a-zA-Z][±²³¥£¢§©®™º¿¡½¼¾«»“”„…•‰][a-z]|(?<![\w])[£¥][a-z]")
 _COMMONEST_RUSSIAN = set("\u043e\u0435\u0430\u0438\u043d\u0442\u0441\u0440\u0432\u043b\u043a")
 
 
@@ -23,10 +23,10 @@ def likely_code_page(data: bytes) -> str | None:
     sample = b"\n".join(lines[:2000])[:200_000]
     pages = [*_ALPHABETS, "cp1251", "cp932"]
     texts = {page: sample.decode(page, "ignore") for page in pages if _decodes(data, page)}
+    if re.search("[\u3041-\u30ff]{3}", texts.get("cp932", "")):  # a word in kana
+        return "cp932"
     if not re.search(rb"[\x80-\xff]{4}|(?<![a-zA-Z])[\xc0-\xff]{3}(?![a-zA-Z])", sample):
         return _latin_page(texts)
-    if len(re.findall("[\u3041-\u30ff]", texts.get("cp932", ""))) >= 2:  # kana
-        return "cp932"
     if _is_russian(texts.get("cp1251", "")):
         return "cp1251"
     return "cp1250" if _in_one_alphabet(texts.get("cp1250", ""), "cp1250") else None

@@ -104,6 +104,14 @@ def measure(spelling: str, wanted: str) -> Measure:
     return Measure(dimension or f"{above.dimension} per {below.dimension}", above.size / below.size)
 
 
+def is_unit(spelling: str) -> bool:
+    """Whether `spelling` begins with a common unit, even an ambiguous one. Pint is not asked."""
+    word = re.split(r"[ /.]", spelling)[0]
+    patterns = [*_AMBIGUOUS, *_MULTIPLES, r"([kmgsl]?t|kg)p[smhdway]?", "short|long|metric"]
+    known = word in _THIS_CASE or word.lower() in _ANY_CASE
+    return known or re.fullmatch("|".join(patterns), word.lower()) is not None
+
+
 def _single(word: str, wanted: str) -> Measure:
     word = word.removesuffix(".")
     folded = word.lower()

@@ -85,7 +85,7 @@ def _sum_of_times(terms: list[tuple[str, str]]) -> Fraction:
     """The seconds in "1 h 30 min"."""
     sizes = [_size(unit, "time") for _, unit in terms]
     if sizes != sorted(set(sizes), reverse=True):
-        raise ModelError("its units must run from large to small, as in '1 h 30 min'")
+        raise ModelError("its units are out of order; go from large to small, as in '1 h 30 min'")
     values = [Fraction(number) for number, _ in terms]
     return sum((value * size for value, size in zip(values, sizes, strict=True)), Fraction(0))
 

@@ -1,0 +1,38 @@
+"""A signed entry in a table, such as "-15%" or "+1": a change to a value, not a new value."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from drs.errors import ModelError
+from drs.files.quantities import quantity
+from drs.files.table_numbers import plain
+
+
+@dataclass(frozen=True)
+class Change:
+    """`Change(-15, "%")` takes 15% off, `Change(1)` adds one, `Change(500, "t/h")` adds 500 t/h."""
+
+    amount: float
+    unit: str = ""
+
+    @property
+    def relative(self) -> bool:
+        """Whether the change is a share of the base value."""
+        return self.unit == "%"
+
+    def apply(
+        self, base: float, dimension: str | None = None, time_unit: str = "h", mass_unit: str = "t"
+    ) -> float:
+        """`base` after the change. A change with a unit needs the `dimension` of `base`."""
+        if self.relative:
+            return base * (100 + self.amount) / 100
+        if not self.unit:
+            return base + self.amount
+        if dimension is None:
+            raise ModelError(f"the change {self} has a unit, but this value has none; leave it out")
+        return base + quantity(str(self), dimension, time_unit, mass_unit)
+
+    def __str__(self) -> str:
+        gap = " " if self.unit and not self.relative else ""
+        return f"{'-' if self.amount < 0 else '+'}{plain(abs(self.amount))}{gap}{self.unit}"
