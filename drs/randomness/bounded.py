@@ -88,7 +88,7 @@ def _bounds(low: float, high: float) -> tuple[float, float]:
 def _beta_shapes(mean: float, sd: float, low: float, high: float) -> tuple[float, float]:
     if not low < mean < high:
         raise ModelError(f"mean ({mean:g}) must lie between low ({low:g}) and high ({high:g})")
-    widest = math.sqrt(mean - low) * math.sqrt(high - mean)
+    widest = math.sqrt((mean - low) * (high - mean))
     if sd >= widest:
         raise ModelError(f"sd ({sd:g}) is too wide for this mean and range; give under {widest:g}")
     total = (widest / sd) * (widest / sd) - 1 if sd else math.inf

@@ -44,7 +44,7 @@ TWINS = [
     (Beta(0.4, 0.2), stats.beta(2, 3)),
     (
         Empirical([0, 1, 4], [3, 1], interpolate=True),
-        stats.rv_histogram(([3, 1], [0, 1, 4]), False),
+        stats.rv_histogram(([3, 1], [0, 1, 4]), density=False),
     ),
     (Empirical([3, 1, 2], interpolate=True), stats.uniform(1, 2)),
     (SciPy(stats.fisk(9, scale=2)), stats.fisk(9, scale=2)),
