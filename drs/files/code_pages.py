@@ -13,7 +13,7 @@ _ALPHABETS = {
     "cp850": ("àâçéèêëîïôùûü", "äöüßé", "áéíóúñü", "áàâãçéêíóôõúü"),
 }
 _SIGNS = set("\xa0°±²³µ·×÷€£¥¢§©®™ºª«»¿¡–—‘’“”„…•‰½¼¾")  # noqa: RUF001
-_SIGN_IN_WORD = re.compile(r"[a-zA-Z][±²³¥£¢§©®™º¿¡½¼¾«»“”„…•‰][a-z]|(?<![\w])[£¥][a-z]")
+_SIGN_IN_WORD = re.compile(r"[^\W\d][·±²³¥£¢§©®™º¿¡½¼¾«»“”„…•‰][a-z]|(?<![\w])[£¥][a-z]")
 _COMMONEST_RUSSIAN = set("\u043e\u0435\u0430\u0438\u043d\u0442\u0441\u0440\u0432\u043b\u043a")
 
 
@@ -59,7 +59,7 @@ def _is_russian(text: str) -> bool:
     letters = [c for c in text.lower() if not c.isascii() and c not in _SIGNS]
     words = re.findall("[\u0400-\u04ff]+", text)
     cased = all(word.islower() or word.isupper() or word.istitle() for word in words)
-    return cased and sum(c in _COMMONEST_RUSSIAN for c in letters) > 0.6 * len(letters)
+    return cased and sum(c in _COMMONEST_RUSSIAN for c in letters) > 0.5 * len(letters)
 
 
 def _letters(text: str) -> set[str]:

@@ -15,6 +15,7 @@ MOST_CELLS = 1_000_000
 
 _MISSING = {"", "-", "--", "–", "—", "na", "n/a", "n.a.", "nan", "null", "<na>", "nat", "\\n"}
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
+_NARROW = {ord(sign) + 0xFEE0: sign for sign in "0123456789+-.,/:%"}
 
 
 class Cell(NamedTuple):
@@ -42,6 +43,8 @@ def text_cell(text: str) -> Cell:
     """A cell of text, less padding and the guards that keep a spreadsheet from evaluating it."""
     if not text.isascii():
         text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+        if not re.search(r"[^\W\d]", text):  # East Asian keyboards type wide digits
+            text = text.translate(_NARROW)
     text = text.strip()
     if text.startswith(("'=", "'+", "'-", "'@")):
         text = text[1:]

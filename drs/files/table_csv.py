@@ -6,7 +6,6 @@ import csv
 import io
 import re
 from collections.abc import Collection, Iterator
-from contextlib import suppress
 from itertools import islice
 
 from drs.errors import ModelError
@@ -21,6 +20,8 @@ _SAMPLE_CHARACTERS = 200_000
 
 def csv_rows(text: str, name: str, expect: Collection[str]) -> tuple[list[Row], str]:
     """The rows that are not empty, and the delimiter."""
+    if text.startswith("```"):  # pasted from a page in Markdown
+        text = re.sub(r"(?m)^```\w*$", "", text)
     if declared := re.match(r'"?sep=([^\w\n"])"?[,;\t ]*\n', text, re.IGNORECASE):
         delimiter, text = declared[1], text[declared.end() - 1 :]
     else:
@@ -32,10 +33,12 @@ def csv_rows(text: str, name: str, expect: Collection[str]) -> tuple[list[Row], 
     return list(_rows(text, delimiter, name)), delimiter
 
 
-def _rows(text: str, delimiter: str, name: str) -> Iterator[Row]:
+def _rows(text: str, delimiter: str, name: str, *, strict: bool = True) -> Iterator[Row]:
     if delimiter != " ":  # spaces after a closing quote
         text = re.sub(rf'(?<=[^"]") +(?={re.escape(delimiter)}|\n|\Z)', "", text)
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    reader = csv.reader(
+        io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict
+    )
     number = cells = 0
     try:
         for number, texts in enumerate(reader, 1):
@@ -51,22 +54,23 @@ def _rows(text: str, delimiter: str, name: str) -> Iterator[Row]:
         ) from None
 
 
-def _merit(sample: str, delimiter: str, expect: Collection[str]) -> tuple[bool, bool, bool, float]:
+def _merit(sample: str, delimiter: str, expect: Collection[str]) -> tuple[float, ...]:
     """How well `delimiter` makes a table: a known heading, several columns, rows that fit."""
-    rows: list[Row] = []
-    broken = True
-    with suppress(ModelError):
-        for row in islice(_rows(sample, delimiter, ""), _SAMPLE_ROWS):
-            rows.append(row)
-        broken = False
+    try:
+        rows = list(islice(_rows(sample, delimiter, "", strict=False), _SAMPLE_ROWS))
+    except ModelError:  # too large: the reading proper will say so
+        rows = []
+    if not rows:
+        return (False, True)
     top = find_header(rows, expect)
     if top is None:
-        return False, False, False, -1.0 if delimiter == _ONE_COLUMN and broken else -0.5
+        return (False,)
     header, body = rows[top], rows[top + 1 :]
     width = len(header.cells)
-    fitting = sum(len(row.cells) == width for row in body) / len(body) if body else 1.0
-    split = width > 1 and not _is_title(body)
-    return names_any(header, expect), split and fitting > 0.5, split, fitting - (width > 1 > split)
+    if width > 1 and _is_title(body):
+        return (False,)
+    fitting = sum(len(row.cells) == width for row in body) / len(body) if body else 0.6
+    return names_any(header, expect), width > 1 and fitting > 0.5, width > 1, fitting, -top
 
 
 def _is_title(body: list[Row]) -> bool:

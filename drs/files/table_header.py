@@ -6,11 +6,14 @@ import re
 from collections.abc import Collection
 
 from drs.errors import ModelError
+from drs.files.measures import is_unit
 from drs.files.table_cells import Cell, Row, address, fold, is_missing
 from drs.files.table_dates import date_readings
 from drs.files.table_numbers import numeral
 
 _MOST_TITLE_ROWS = 60
+_BAD_NUMBER = re.compile(r"[^\w(\[].*|[(\[].*[)\]]|inf(inity)?|.* [\d.,]+", re.IGNORECASE)
+_OTHER_UNIT = re.compile(r"[$€£]|USD|EUR|UTC|(?i:[ymd]{2,4}[-/.][-/.:ymdhs ]+)")
 _COMMENT = re.compile(r"#+(\s|$)")
 
 
@@ -68,11 +71,29 @@ def split_table(
     return headings, body
 
 
+def units_in(body: list[Row]) -> dict[int, str]:
+    """The units by their place, if the first row gives units for the numbers and dates below."""
+    units = {}
+    for place, cell in enumerate(body[0].cells if len(body) > 1 else []):
+        word = cell.text.strip("()[] ")
+        if is_missing(Cell(word)):
+            continue
+        below = [row.cells[place] for row in body[1:20] if place < len(row.cells)]
+        marked = word != cell.text or is_unit(word) or _OTHER_UNIT.fullmatch(word)
+        if is_data(Cell(word)) or not marked or not any(map(is_data, below)):
+            return {}
+        units[place] = word
+    return units
+
+
 def _filled(row: Row) -> set[int]:
     return {place for place, cell in enumerate(row.cells) if cell.text}
 
 
 def _is_comment(row: Row) -> bool:
+    """A line such as "# checked", or a rule of dashes."""
+    if all(not cell.text.strip("-=") for cell in row.cells):
+        return True
     return len(row.cells) == 1 and bool(_COMMENT.match(row.cells[0].text))
 
 
@@ -80,7 +101,7 @@ def _is_remark(row: Row) -> bool:
     """A line such as "# exported today" or "Site:, North pier"."""
     texts = [cell.text for cell in row.cells if cell.text]
     labelled = texts[0].endswith(":") and len(texts) == 2 and not texts[1].endswith(":")
-    return labelled or (texts[0].startswith("# ") and len(texts) < 3 and " of " not in texts[0][:5])
+    return labelled or (len(texts) < 3 and bool(re.match(r"#+ (?!of )", texts[0])))
 
 
 def _labels_years(row: Row) -> bool:
@@ -94,10 +115,13 @@ def _replaces(rows: list[Row], filled: list[set[int]], title: int, later: int) -
     """Whether a later row of words shows the earlier one to be a title."""
     if len(filled[later]) > len(filled[title]):
         return len(filled[title]) == 1 or any(row - filled[title] for row in filled[later + 1 :])
-    if all(map(is_missing, rows[later].cells)) or later + 1 == len(rows):
+    if all(map(is_missing, rows[later].cells)) or later + 1 == len(rows) or units_in(rows[later:]):
         return False
     if len(filled[title]) == len(filled[later]) == 1:  # one column: the last word above the data
-        return any(is_data(cell) for row in rows[later + 1 : later + 6] for cell in row.cells)
+        word = rows[later].cells[max(filled[later])].text
+        return not _BAD_NUMBER.fullmatch(word) and any(
+            is_data(cell) for row in rows[later + 1 : later + 6] for cell in row.cells
+        )
     apart = rows[later].number > rows[later - 1].number + 1 == rows[title].number + 1
     close = rows[later + 1].number == rows[later].number + 1
     spans = all(row <= filled[later] for row in filled[later:])

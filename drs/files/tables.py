@@ -18,7 +18,7 @@ from drs.files.table_cells import EMPTY, Cell, Row, address, fold, is_missing
 from drs.files.table_csv import csv_rows
 from drs.files.table_dates import from_serial
 from drs.files.table_habits import Habits
-from drs.files.table_header import split_table
+from drs.files.table_header import split_table, units_in
 from drs.files.table_numbers import Numeral, numeral
 from drs.files.table_xlsx import xlsx_rows
 from drs.files.text import decode, read_bytes
@@ -76,7 +76,8 @@ class Table:
         self.name = name
         self.columns = list(headings.values())
         self._places = {heading: place for place, heading in headings.items()}
-        self._rows = rows
+        self._units = units_in(rows)
+        self._rows = rows[1:] if self._units else rows
         self._habits = habits
 
     def __len__(self) -> int:
@@ -105,6 +106,14 @@ class Table:
         cell = address(self._rows[row].number, self._places[heading])
         return f"{self.name}, cell {cell} (column {heading!r})"
 
+    def unit(self, column: str) -> str:
+        """The unit in a heading such as "repair (min)", or in a row of units under it; or ""."""
+        heading = self.column(column)
+        brackets = re.search(r"[(\[]([^()\[\]]+)[)\]]$", heading)
+        unit = self._units.get(self._places[heading]) or (brackets[1].strip() if brackets else "")
+        lettered = len(unit) == 1 and unit.isupper()  # as in "berth (A)"
+        return unit if is_unit(unit) and not lettered else ""
+
     def texts(self, column: str) -> list[str]:
         """Each cell as text, "" if it is empty."""
         return self._each(column, lambda cell: cell.text)
@@ -112,17 +121,28 @@ class Table:
     def numbers(self, column: str) -> list[float | None]:
         """Each cell as a finite number, None if it is empty. "62%" is 0.62 and "$1,200" is 1200."""
         self._check_alike(column)
+        if unit := self._units.get(self._places[self.column(column)]):
+            warnings.warn(
+                f"{self.name}: the numbers in {self.column(column)!r} are taken as they stand, "
+                f"and {unit!r} above them converts nothing; check that it is the unit needed",
+                ModelWarning,
+                stacklevel=2,
+            )
         return self._each(column, self._number)
 
     def quantities(
         self, column: str, dimension: str, time_unit: str = "h", mass_unit: str = "t"
     ) -> list[float | None]:
-        """Each cell, such as "20 min" or a bare number, in a plant's units; None if it is empty."""
+        """Each cell, such as "20 min", in a plant's units; None if it is empty.
+
+        A bare number is in the column's `unit`, or else in the plant's.
+        """
+        unit = self.unit(column)
 
         def read(cell: Cell) -> float | None:
             if is_missing(cell):
                 return None
-            return quantity(self._spelling(cell), dimension, time_unit, mass_unit)
+            return quantity(self._spelling(_in_unit(cell, unit)), dimension, time_unit, mass_unit)
 
         self._check_alike(column)
         return self._each(column, read)
@@ -152,7 +172,8 @@ class Table:
         """
         self._check_alike(column)
         self._check_signs(column)
-        return self._each(column, self._value)
+        unit = self.unit(column)
+        return self._each(column, lambda cell: self._value(_in_unit(cell, unit)))
 
     def _cells(self, column: str) -> list[Cell]:
         place = self._places[self.column(column)]
@@ -219,7 +240,8 @@ class Table:
             percent = number.unit.lower() in ("percent", "per cent", "pct")
             return Change(amount, "%" if percent else number.unit)
         if number.unit:
-            return self._spelling(bare)
+            spelt = self._spelling(bare)  # a name such as "3A" must come through as it is
+            return bare.text if spelt.replace(" ", "") == bare.text.replace(" ", "") else spelt
         return int(amount) if amount.is_integer() and abs(amount) < 2**53 else amount
 
     def _check_alike(self, column: str) -> None:
@@ -251,6 +273,14 @@ class Table:
                     f"spreadsheets drop a typed plus sign; type '+{cell.text} for a change or "
                     f"'{cell.text} for a new value, with the apostrophe"
                 )
+
+
+def _in_unit(cell: Cell, unit: str) -> Cell:
+    """The cell with `unit` after its number, if it is a bare number."""
+    number = numeral(cell.text) if unit else None
+    if number is None or number.unit or number.currency:
+        return cell
+    return cell._replace(text=f"{cell.text} {unit}")
 
 
 def _finite(digits: str) -> float:
