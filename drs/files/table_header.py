@@ -115,7 +115,9 @@ def _replaces(rows: list[Row], filled: list[set[int]], title: int, later: int) -
     """Whether a later row of words shows the earlier one to be a title."""
     if len(filled[later]) > len(filled[title]):
         return len(filled[title]) == 1 or any(row - filled[title] for row in filled[later + 1 :])
-    if all(map(is_missing, rows[later].cells)) or later + 1 == len(rows) or units_in(rows[later:]):
+    if all(map(is_missing, rows[later].cells)) or later + 1 == len(rows):
+        return False
+    if rows[later].number == rows[title].number + 1 and units_in(rows[later:]):
         return False
     if len(filled[title]) == len(filled[later]) == 1:  # one column: the last word above the data
         word = rows[later].cells[max(filled[later])].text

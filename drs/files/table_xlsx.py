@@ -15,7 +15,7 @@ from typing import Any
 from drs.errors import ModelError, ModelWarning, listing, unknown
 from drs.files.measures import is_unit
 from drs.files.table_cells import EMPTY, MOST_CELLS, Cell, Row, check_size, fold, text_cell
-from drs.files.table_header import find_header, names_any
+from drs.files.table_header import find_header, is_data, names_any
 from drs.files.table_numbers import plain
 
 MOST_UNPACKED_BYTES = 60_000_000
@@ -137,7 +137,9 @@ def _has_header(rows: list[Row], expect: Collection[str]) -> bool:
     top = find_header(rows, expect)
     if top is None:
         return False
-    return names_any(rows[top], expect) if expect else top + 1 < len(rows)
+    if expect:
+        return names_any(rows[top], expect)
+    return any(len(row.cells) > 1 or is_data(row.cells[0]) for row in rows[top + 1 :])
 
 
 def _cell(source: Any, typed: object) -> Cell:

@@ -23,7 +23,7 @@ def plot_fit(fits: Fits, ax: Axes | None = None, *, label: str = "value") -> Axe
     counts, _ = np.histogram(fits.values, edges)
     heights = counts / len(fits.values) / np.diff(np.maximum(edges, 0))
     beyond = len(fits.values) - counts.sum()
-    name = f"{len(fits.values):,} observations" + (f" ({beyond} beyond the axis)" if beyond else "")
+    name = f"{len(fits.values):,} observations" + (f",\n{beyond} off the axis" if beyond else "")
     ax.stairs(heights, np.maximum(edges, 0), fill=True, color="#CFD4DA", label=name)
     margin = (edges[-1] - edges[0]) / 20
     x = np.linspace(max(edges[0] - margin, 0), edges[-1] + margin, 400)

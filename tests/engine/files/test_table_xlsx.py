@@ -96,6 +96,14 @@ def test_a_merged_cell_counts_in_each_of_its_rows(path):
     assert read_table(path).numbers("x") == [7, 7, None]
 
 
+def test_a_cover_sheet_is_passed_over(path):
+    book = workbook(path, [1])
+    cover = book.create_sheet("About", 0)
+    cover["A1"], cover["A2"] = "Invented data", "Exported on Monday"
+    book.save(path)
+    assert read_table(path).numbers("x") == [1]
+
+
 def test_the_sheet_is_named_expected_or_reported(path):
     book = workbook(path, [1])
     other = book.create_sheet("Tides")

@@ -185,6 +185,10 @@ def test_a_unit_in_the_header_applies_to_bare_numbers(read, head):
     assert table.values(column) == ["30 min", "2 h"]
 
 
+def test_a_heading_named_like_a_unit_is_kept(read):
+    assert read("Repairs\n\nhours\n3\n4").columns == ["hours"]
+
+
 def test_a_scenario_named_like_a_unit_is_kept(read):
     assert read("name,x\na,\nb,2").texts("name") == ["a", "b"]
 
