@@ -111,7 +111,7 @@ class Report:
         verdicts = [
             "Learning helped."
             if self.helped
-            else "Learning did not help: a fit without inputs does as well on these rows. "
+            else "Learning did not help: it does not clearly beat a fit without inputs. "
             "Use a plain distribution, or give other inputs or more rows."
         ]
         if not self.calibrated:

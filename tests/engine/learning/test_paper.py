@@ -1,0 +1,64 @@
+"""The two fully specified examples of Reed, Löfstrand and Andrews (2021)."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from drs.learning import learn
+
+SIZES = (0.525, 0.1875, 0.0625)  # the shares of small, medium and large boulders
+
+
+def appendix_a(rows, seed):
+    rng = np.random.default_rng(seed)
+    x = rng.random(rows)
+    return {"x": x, "y": rng.normal(1 + x, 0.1 * x) + (rng.random(rows) < x**2)}
+
+
+def rock_breaker(mass, waste, rng):
+    """The paper gives no sd for one boulder's time; a fifth of its mean is assumed."""
+    seconds = np.zeros(len(mass))
+    for boulders, times in (
+        (0.115 * mass * waste, (220, 348, 750)),
+        (0.063 * mass * (1 - waste), (142, 276, 408)),
+    ):
+        for share, time in zip(SIZES, times, strict=True):
+            count = rng.poisson(boulders * share)
+            seconds += np.abs(rng.normal(count * time, np.sqrt(count) * time / 5))
+    return seconds
+
+
+def test_appendix_a():
+    table, fresh = appendix_a(5000, seed=0), appendix_a(20_000, seed=99)
+    x, y = fresh["x"], fresh["y"]
+    lower, upper = stats.norm.pdf(y, 1 + x, 0.1 * x), stats.norm.pdf(y, 2 + x, 0.1 * x)
+    true = np.log((1 - x**2) * lower + x**2 * upper).mean()
+    two, one = (
+        learn(table, "y", ["x"], family="normal", components=n).log_likelihood(y, fresh).mean()
+        for n in (2, 1)
+    )
+    # No regression can do better than the true mean with its own residual spread.
+    residuals = y - (1 + x + x**2)
+    regression = stats.norm.logpdf(residuals, 0, residuals.std()).mean()
+    assert true - 0.1 < two < true
+    assert two > one > regression
+
+
+def test_the_boulder_model_has_the_closed_form_figures():
+    seconds = rock_breaker(np.full(200_000, 17.3), 0.58, np.random.default_rng(0))
+    assert seconds.mean() == pytest.approx(332.1, rel=0.01)
+    assert np.mean(seconds == 0) == pytest.approx(0.287, abs=0.004)
+
+
+def test_rock_breaker():
+    rng = np.random.default_rng(0)
+    mass, waste = rng.uniform(10, 25, 20_000), rng.random(20_000)
+    table = {"mass": mass, "waste": waste, "seconds": rock_breaker(mass, waste, rng)}
+    network = learn(table, "seconds", ["mass", "waste"], hidden=(15, 15))
+    drawn = network.given({"mass": 17.3, "waste": 0.58}).draw(rng, 40_000)
+    assert drawn.mean() == pytest.approx(332.1, rel=0.05)
+    assert np.mean(drawn == 0) == pytest.approx(0.287, abs=0.04)
+    # The chance of no boulder at all, where a fit without inputs would be far off.
+    none = np.exp(-sum(SIZES) * 12 * (0.115 * 0.1 + 0.063 * 0.9))
+    assert network.cdf(0, {"mass": 12, "waste": 0.1}) == pytest.approx(none, abs=0.04)
+    assert network.report.helped
