@@ -1,0 +1,178 @@
+"""Couples the plant's timers to a SimPy environment.
+
+At one instant the plant's timers fire first, then the processes run, and then one solve takes in
+all that they changed.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any, Final
+
+import simpy
+
+from drs.kernel.guard import Guard
+from drs.kernel.timers import Heap, Timer
+from drs.solver.graph import INF
+
+# SimPy's own priorities are 0 (urgent, such as the end of a run) and 1 (normal).
+BEFORE_PROCESSES: Final = 0.5
+AFTER_PROCESSES: Final = 2
+
+
+class Alarm(Timer):
+    """A timer that calls a function."""
+
+    def __init__(self, name: str, action: Callable[[], object]) -> None:
+        super().__init__(name)
+        self.action = action
+
+    def fire(self) -> None:
+        self.action()
+
+
+class Clock:
+    """Time as `now + late`: twice a float's digits, so that rounding does not build up."""
+
+    def __init__(self, env: Any) -> None:
+        self.env = env
+        self.start = float(env.now)
+        self.now = self.start
+        self.late = 0.0
+        self.step = 0.0  # the fixed time step, or 0 for predicted ones
+        self.heap = Heap()
+        self.guard = Guard(self.start)
+        self.events = 0
+        self.unsettled = False
+        self.active = False  # it is firing timers or solving, and will finish the instant itself
+        self.frozen = 0  # above 0 while rates must not be solved: in a solve, or a unit's hook
+        self._asked = False
+        self._wakes: list[float] = []  # times of the wake-ups in SimPy's queue, soonest last
+        self._schedule = env.schedule
+        self._peek = env.peek
+        self._wake = _signal(env)
+        self._finish = _signal(env)
+        self._on_wake: Any = self._woken
+        self._on_finish: Any = self._finished
+
+    def settle(self) -> None:
+        """Take in the changes of this instant."""
+        raise NotImplementedError
+
+    def tick(self) -> None:
+        """Catch up with the environment's time."""
+        if self.active:
+            return
+        now = float(self.env.now)
+        if now != self.now:
+            self.now = now
+            timers = self.heap.timers
+            self.late = timers[0].late if timers and timers[0].when == now else 0.0
+
+    def after(self, timer: Timer, delay: float) -> None:
+        """Set the timer `delay` from now. An infinite delay clears it."""
+        if delay == INF:
+            self.heap.remove(timer)
+            return
+        now = self.now
+        delay += self.late
+        when = max(now + delay, now)
+        part = when - now
+        timer.when = when
+        timer.late = (now - (when - part)) + (delay - part)  # Knuth's exact error of a sum
+        self.heap.put(timer)
+        self._ask()
+
+    def at(self, timer: Timer, when: float) -> None:
+        """Set the timer for a time, or for now if that time has passed."""
+        if when == INF:
+            self.heap.remove(timer)
+            return
+        timer.when = max(when, self.now)
+        timer.late = 0.0
+        self.heap.put(timer)
+        self._ask()
+
+    def unsettle(self) -> None:
+        """Ask for a solve at the end of this instant."""
+        self.unsettled = True
+        self._ask()
+
+    def wake_now(self) -> None:
+        """Fire the timers that are due before any process goes on."""
+        self._wake_at(self.now)
+
+    def flush(self) -> None:
+        """Bring the rates up to date at once, because someone is reading them."""
+        if self.frozen:
+            return
+        if self.active:
+            if self.unsettled:
+                self.settle()
+            return
+        self.tick()
+        if self.unsettled or self._due():
+            self._work(False)
+
+    def _due(self) -> bool:
+        timers = self.heap.timers
+        return len(timers) > 0 and timers[0].when <= self.now
+
+    def _ask(self) -> None:
+        if not (self.active or self._asked):
+            self._asked = True
+            self._finish.callbacks = [self._on_finish]
+            self._schedule(self._finish, AFTER_PROCESSES)
+
+    def _woken(self, event: Any) -> None:
+        event.callbacks = [self._on_wake]
+        self._wakes.pop()
+        self.tick()
+        self._work(True)
+
+    def _finished(self, event: Any) -> None:
+        self._asked = False
+        self.tick()
+        self._work(True)
+
+    def _work(self, patient: bool) -> None:
+        """Fire and settle until all is quiet or, if `patient`, until a process is ready to run."""
+        heap = self.heap
+        self.active = True
+        try:
+            while True:
+                while self._due():
+                    timer = heap.timers[0]
+                    heap.remove(timer)
+                    self.events += 1
+                    self.guard.count(timer.name, self.now)
+                    timer.fire()
+                if not self.unsettled or (patient and float(self._peek()) <= self.now):
+                    break
+                self.settle()
+        finally:
+            self.active = False
+        if self.unsettled:
+            self._ask()
+        elif heap.timers:
+            self._wake_at(heap.timers[0].when)
+
+    def _wake_at(self, when: float) -> None:
+        """SimPy cannot cancel an event, so add one only if it comes before all that it has."""
+        if self._wakes and self._wakes[-1] <= when:
+            return
+        delay = when - self.now
+        if self.now + delay > when:  # waking early is safe: the rest of the way is then exact
+            delay = math.nextafter(delay, 0.0)
+        self._wakes.append(self.now + delay)
+        self._wake.callbacks = [self._on_wake]
+        self._schedule(self._wake, BEFORE_PROCESSES, delay)
+
+
+def _signal(env: Any) -> Any:
+    """An event that has succeeded and can be scheduled again and again, made as a Timeout is."""
+    event: Any = simpy.Event(env)
+    event._ok = True
+    event._value = None
+    return event

@@ -1,0 +1,114 @@
+"""Districts: zones that must be solved together just now, and the memo of their solved states."""
+
+from __future__ import annotations
+
+from typing import Final, cast
+
+from drs.kernel.chain import Chain, Zone
+from drs.kernel.node import STORE, Node
+from drs.kernel.sites import joins
+from drs.solver.graph import Arc
+from drs.solver.region import Region
+
+#: In a solved state, the rate of a still chain that is pressed.
+PRESSED: Final = -1.0
+
+#: The memo is emptied when it holds this many numbers, and this many more for each chain.
+BUDGET: Final = 300_000
+BUDGET_PER_CHAIN: Final = 200
+
+
+class District:
+    """Zones joined by full or empty stores, slowed belts or black boxes."""
+
+    def __init__(self, zones: list[Zone]) -> None:
+        self.zones = zones
+        self.chains = sorted([chain for zone in zones for chain in zone.chains], key=_index)
+        self.region = Region(cast(list[Arc], list(self.chains)))
+        sites = [cast(Node, site) for site in self.region.sites]
+        self.stores = [node for node in sites if node.kind == STORE]
+        self.boxes = [node for node in sites if node.opaque]
+        self.places: dict[Arc, int] = {chain: index for index, chain in enumerate(self.chains)}
+        self.memo: dict[bytes, list[float]] = {}
+
+    def key(self) -> bytes:
+        if len(self.zones) == 1:
+            return cast(bytes, self.zones[0].key.tobytes())
+        return b"".join([zone.key for zone in self.zones])
+
+    def state(self) -> list[float]:
+        """What the chains' last solve found."""
+        return [PRESSED if chain.pressed else chain.value for chain in self.chains]
+
+
+class Districts:
+    """Finds the district of a zone, and remembers districts and states in bounded memory."""
+
+    def __init__(self, zones: list[Zone]) -> None:
+        self.zones = zones
+        self.known: dict[tuple[int, ...], District] = {}
+        self.budget = BUDGET + BUDGET_PER_CHAIN * sum([len(zone.chains) for zone in zones])
+        self.size = 0
+        self.visit = 0
+        self.misses = 0
+
+    def around(self, zone: Zone) -> list[Zone]:
+        """The zone, and all that are joined to it now."""
+        self.visit += 1
+        zone.visit = self.visit
+        zones = [zone]
+        index = 0
+        while index < len(zones):
+            for node in zones[index].bridges:
+                if joins(node) and node.inlets and node.outlets:
+                    self._reach(node.inlets[0], zones)
+                    self._reach(node.outlets[0], zones)
+            index += 1
+        return zones
+
+    def _reach(self, arc: Arc, zones: list[Zone]) -> None:
+        zone = cast(Chain, arc).zone
+        if zone.visit != self.visit:
+            zone.visit = self.visit
+            zones.append(zone)
+
+    def of(self, zones: list[Zone]) -> District:
+        if len(zones) == 1:
+            if zones[0].district is None:
+                zones[0].district = District(zones)
+            return cast(District, zones[0].district)
+        indices = tuple(sorted([zone.index for zone in zones]))
+        district = self.known.get(indices)
+        if district is None:
+            district = District([self.zones[index] for index in indices])
+            self._spend(8 * len(district.chains))
+            self.known[indices] = district
+        return district
+
+    def solve(self, district: District) -> list[float]:
+        """The rates of the district's chains, from the memo if it has been in this state."""
+        key = district.key()
+        state = district.memo.get(key)
+        if state is None:
+            self.misses += 1
+            district.region.solve()
+            state = district.state()
+            self._spend(len(state) + 8)
+            district.memo[key] = state
+        return state
+
+    def _spend(self, size: int) -> None:
+        if self.size + size > self.budget:
+            self.forget()
+        self.size += size
+
+    def forget(self) -> None:
+        self.size = 0
+        self.known.clear()
+        for zone in self.zones:
+            if zone.district is not None:
+                cast(District, zone.district).memo.clear()
+
+
+def _index(chain: Chain) -> int:
+    return chain.index

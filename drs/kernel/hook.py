@@ -1,0 +1,115 @@
+"""Calls a unit's own methods, and puts its name and the time on whatever goes wrong in them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from drs.checks import limit, number
+from drs.errors import ModelError, SimulationError, unknown
+from drs.kernel.limits import Boundary, Store, Through
+from drs.kernel.meter import BLOCKED, IDLE, STARVED, WORKING
+from drs.kernel.node import BOUNDARY, STORE, THROUGH
+
+if TYPE_CHECKING:
+    from drs.kernel.unit import Unit
+
+RESTS = {None: -1, "working": WORKING, "starved": STARVED, "blocked": BLOCKED, "idle": IDLE}
+
+
+class Hook:
+    """While one of these calls lasts, the unit may set its own attributes without a new solve."""
+
+    def __init__(self, unit: Unit) -> None:
+        self.unit = unit
+        self.node = unit._node
+        self.clock = unit._node.clock
+        self.area = 0.0  # the integral of a level that the unit keeps itself
+        self.depth = 0
+        self.limits: object = None
+        self.moved_on = False  # its state has been updated since it gave those limits
+
+    def call(self, method: Callable[..., Any], *args: float) -> Any:
+        self.depth += 1
+        self.clock.frozen += 1
+        try:
+            return method(*args)
+        except SimulationError:
+            raise
+        except Exception as error:
+            raise self.fault(
+                f"raised {type(error).__name__} in {method.__name__}()", error
+            ) from error
+        finally:
+            self.clock.frozen -= 1
+            self.depth -= 1
+
+    def fault(self, what: str, detail: object) -> SimulationError:
+        return SimulationError(
+            f"unit {self.unit.name!r} {what} at time {self.clock.now:.9g}: {detail}"
+        )
+
+    def number(self, method: Callable[[], Any]) -> float:
+        value = self.call(method)
+        try:
+            return number(value, "its result")
+        except ModelError as error:
+            raise self.fault(f"failed in {method.__name__}()", error) from None
+
+    def update(self, dt: float) -> None:
+        before = self.unit._level
+        self.call(self.unit.update, dt)
+        self.moved_on = True
+        self.area += 0.5 * (before + self.unit._level) * dt
+
+    def next_change(self) -> float:
+        if self.moved_on and self.call(self.unit.limits) != self.limits:
+            self.describe()
+        self.moved_on = False
+        delay = self.number(self.unit.next_change)
+        if delay < -1e-9 * (self.clock.now - self.clock.start):
+            raise self.fault("failed in next_change()", f"it gave {delay:g}, which is in the past")
+        return max(delay, 0.0)
+
+    def describe(self) -> None:
+        """Pass the unit's limits on to its node."""
+        self.node.prepare()
+        self.limits = self.call(self.unit.limits)
+        self.moved_on = False
+        try:
+            self._pass_on(self.limits)
+        except ModelError as error:
+            raise self.fault("failed in limits()", error) from None
+
+    def _pass_on(self, limits: object) -> None:
+        node = self.node
+        opaque = limits is None or self.unit._balances_itself
+        if opaque != node.opaque:
+            node.opaque = opaque
+            node.agenda.rebuild = True
+        node.hook = self if opaque or self.unit.keeps_state else None
+        if limits is None:
+            if not self.unit._has("flow_error"):
+                raise ModelError("give it limits(), or flow_error() and the methods that reduce")
+            limits = Through()
+        if isinstance(limits, Through):
+            kind = THROUGH
+            take = give = limit(limits.rate, "rate")
+        elif isinstance(limits, (Store, Boundary)):
+            kind = STORE if isinstance(limits, Store) else BOUNDARY
+            take, give = limit(limits.take, "take"), limit(limits.give, "give")
+        else:
+            raise ModelError(f"it must give a Through, Store, Boundary or None, not {limits!r}")
+        if limits.state not in RESTS:
+            raise unknown("state", limits.state, [state for state in RESTS if state])
+        if isinstance(limits, Store):
+            if node.kind != STORE:
+                node.level = self.unit._level
+            floor, ceiling = (
+                number(limits.min_level, "min_level"),
+                limit(limits.capacity, "capacity"),
+            )
+            if floor > ceiling:
+                raise ModelError(f"min_level {floor:g} is above capacity {ceiling:g}")
+            node.bound(floor, ceiling, limit(limits.pace, "pace"))
+        node.describe(kind, take, give, RESTS[limits.state], (limits.inlets, limits.outlets))

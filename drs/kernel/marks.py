@@ -1,0 +1,71 @@
+"""Marks: readings of a unit at which something is to happen."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Final
+
+# Gauges that count down from the moment the mark is set.
+MASS_IN: Final = 0
+MASS_OUT: Final = 1
+WORKING_TIME: Final = 2
+# Gauges of the level. The last two follow the store's bounds.
+ABOVE: Final = 3
+BELOW: Final = 4
+FULL: Final = 5
+EMPTY: Final = 6
+
+GAUGES: Final = {
+    "in": MASS_IN,
+    "out": MASS_OUT,
+    "working": WORKING_TIME,
+    "above": ABOVE,
+    "below": BELOW,
+    "full": FULL,
+    "empty": EMPTY,
+}
+
+#: A countdown is over when this share of it is left. Without it, a pile that runs out together
+#: with a ship's need could leave the ship waiting for a rounding error's worth of ore.
+CRUMB: Final = 1e-10
+
+
+class Mark:
+    """Calls `action` once or, if `repeats`, each time that the level comes to the mark anew."""
+
+    def __init__(self, gauge: int, value: float, action: Callable[[], object], repeats: bool):
+        self.gauge = gauge
+        self.value = value  # the level, or what is left to count down
+        self.action = action
+        self.repeats = repeats
+        self.sign = -1.0 if gauge in (BELOW, EMPTY) else 1.0
+        self.slack = CRUMB * value if gauge < ABOVE else 0.0
+        self.live = True
+        self.armed = True
+        self.away = True  # the level has been clear of the mark since it last fired
+        self.fresh = True  # the level has never been clear of the mark
+
+    def level_is_due(self, level: float, net: float, slack: float) -> bool:
+        """Whether to fire now. A level that is on the mark and leaving it arms the mark again."""
+        gap = (self.value - level) * self.sign
+        trend = net * self.sign
+        if gap > slack:
+            self.armed = self.away = True
+            self.fresh = False
+            return False
+        if gap < -slack:
+            self.fresh = False
+            return self.armed
+        if not self.armed:
+            self.armed = trend < 0.0
+            return False
+        return self.away or trend > 0.0
+
+    def spend(self) -> None:
+        """Note that it fires."""
+        self.live = self.repeats
+        # A level that starts on the mark has yet to show which way it goes.
+        self.armed = self.fresh
+        self.away = self.fresh = False
+        if self.gauge < ABOVE:
+            self.value = 0.0

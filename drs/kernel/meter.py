@@ -1,0 +1,92 @@
+"""A unit's totals. They move only when its rates change; a reading adds the time since."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from drs.kernel.clock import Clock
+from drs.solver.graph import Site
+
+WORKING: Final = 0
+STARVED: Final = 1
+BLOCKED: Final = 2
+DOWN: Final = 3
+IDLE: Final = 4
+STATES: Final = ("working", "starved", "blocked", "down", "idle")
+
+
+class Meter(Site):
+    """Rates, state and level now, and their integrals up to `since`."""
+
+    def __init__(self, name: str, clock: Clock) -> None:
+        super().__init__(name)
+        self.clock = clock
+        self.since = clock.now
+        self.since_late = clock.late
+        self.inflow = 0.0
+        self.outflow = 0.0
+        self.net = 0.0  # the level's rate of change; 0 but in a store
+        self.state = IDLE
+        self.outages: list[str] = []  # the oldest is charged with the time down
+        self.level = 0.0
+        self.floor = 0.0
+        self.ceiling = 0.0
+        self.total_in = 0.0
+        self.total_out = 0.0
+        self.area = 0.0
+        self.working = 0.0
+        self.starved = 0.0
+        self.blocked = 0.0
+        self.idle = clock.now - clock.start
+        self.down: dict[str, float] = {}
+
+    def lag(self) -> float:
+        """The time since the totals last moved."""
+        clock = self.clock
+        return (clock.now - self.since) + (clock.late - self.since_late)
+
+    def level_after(self, dt: float) -> float:
+        """Rounding never takes a level across a bound."""
+        level = self.level + self.net * dt
+        if self.net > 0.0:
+            return min(level, max(self.ceiling, self.level))
+        return max(level, min(self.floor, self.level))
+
+    def integrate(self, dt: float) -> None:
+        self.since = self.clock.now
+        self.since_late = self.clock.late
+        state = self.state
+        if state == WORKING:
+            self.working += dt
+            self.total_in += self.inflow * dt
+            self.total_out += self.outflow * dt
+        elif state == STARVED:
+            self.starved += dt
+        elif state == BLOCKED:
+            self.blocked += dt
+        elif state == IDLE:
+            self.idle += dt
+        else:
+            self.down[self.outages[0]] += dt
+        if self.net != 0.0 or self.level != 0.0:
+            level = self.level_after(dt)
+            self.area += 0.5 * (self.level + level) * dt
+            self.level = level
+
+    def read(self) -> dict[str, float]:
+        """The totals since the run began. Reading changes nothing, not even by rounding."""
+        self.clock.tick()
+        dt = self.lag()
+        times = [self.working, self.starved, self.blocked, sum(self.down.values(), 0.0), self.idle]
+        times[self.state] += dt
+        totals = {
+            "total_in": self.total_in + self.inflow * dt,
+            "total_out": self.total_out + self.outflow * dt,
+            "area": self.area + 0.5 * (self.level + self.level_after(dt)) * dt,
+        }
+        for index in range(len(STATES)):
+            totals["time_" + STATES[index]] = times[index]
+        for cause, time in self.down.items():
+            going_on = self.state == DOWN and cause == self.outages[0]
+            totals["time_down." + cause] = time + dt if going_on else time
+        return totals

@@ -1,0 +1,338 @@
+"""The kernel's side of a unit: its limits now, its marks, and the time of its next change."""
+
+from __future__ import annotations
+
+from typing import Any, Final
+
+from drs.kernel.clock import Clock
+from drs.kernel.guard import Bounces, runaway
+from drs.kernel.marks import ABOVE, EMPTY, FULL, MASS_IN, MASS_OUT, WORKING_TIME, Mark
+from drs.kernel.meter import DOWN, IDLE, WORKING, Meter
+from drs.kernel.timers import Timer
+from drs.solver.graph import CLOSE, INF, Arc
+
+THROUGH: Final = 0
+STORE: Final = 1
+BOUNDARY: Final = 2
+
+#: A process's time is a float. So its changes are only placed to about this share of the time.
+JITTER: Final = 1e-15
+
+
+class Agenda:
+    """The nodes that the next solve must attend to."""
+
+    def __init__(self) -> None:
+        self.touched: list[Node] = []  # their limits have changed
+        self.stale: list[Node] = []  # their predictions are out of date
+        self.rebuild = True  # the layout is out of date
+
+
+class Due(Timer):
+    """A node's next change."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self.node: Node | None = None
+
+    def fire(self) -> None:
+        assert self.node is not None
+        self.node.arrive()
+
+
+class Node(Meter):
+    """One for each unit. Units are ordinary Python; all that is hot happens here."""
+
+    def __init__(self, name: str, clock: Clock, agenda: Agenda) -> None:
+        super().__init__(name, clock)
+        self.agenda = agenda
+        self.hook: Any = None  # the unit's own update and prediction, if it has any
+        # What the unit says of itself.
+        self.kind = THROUGH
+        self.opaque = False  # a black box: its balance methods have the last word
+        self.most_in = INF
+        self.most_out = INF
+        self.rest = -1  # its state while nothing moves, or -1 to have that worked out
+        self.splits: Any = (None, None)
+        self.splits_stale = True
+        # The limits after outages and derating.
+        self.factors: dict[str, float] = {}
+        self.factor = 1.0
+        self.intake = INF
+        self.output = INF
+        self.may_keep = False
+        self.may_draw = False
+        # Its place in the layout.
+        self.arc: Arc | None = None  # the chain that it is a plain limit in
+        self.held = False  # it is a belt that its outlet slows
+        self.codes: dict[object, int] = {}
+        self.code = 0
+        self.codes_used = 0
+        self.is_touched = False
+        self.is_stale = False
+        self.is_stirred = False
+        # Its next change.
+        self.marks: list[Mark] = []
+        self.peak = 0.0  # the size of the level lately, for tolerances
+        self.lands = False
+        self.landing = 0.0
+        self.counting: Mark | None = None
+        self.owed = INF  # time left to the unit's own change
+        self.own = False  # the timer is set for that change
+        self.rises = Bounces()
+        self.falls = Bounces()
+        self.timer = Due(name)
+        self.timer.node = self
+
+    def sync(self) -> None:
+        """Bring the totals up to now. Call it before any rate, state or bound changes."""
+        if self.since == self.clock.now:
+            return
+        dt = self.lag()
+        self._advance(dt)
+        if self.hook is not None:
+            self.owed -= dt
+            self.hook.update(dt)
+
+    def _advance(self, dt: float) -> None:
+        for mark in self.marks:
+            if mark.gauge < ABOVE:
+                mark.value -= self.speed(mark) * dt
+        self.integrate(dt)
+
+    def speed(self, mark: Mark) -> float:
+        """How fast a countdown runs."""
+        if mark.gauge == MASS_IN:
+            return self.inflow
+        if mark.gauge == MASS_OUT:
+            return self.outflow
+        return 1.0 if mark.gauge == WORKING_TIME and self.state == WORKING else 0.0
+
+    def touch(self) -> None:
+        """Note that its limits have changed."""
+        self.clock.guard.count(self.name, self.clock.now)
+        if not self.is_touched:
+            self.is_touched = True
+            self.agenda.touched.append(self)
+            self.clock.unsettle()
+
+    def outdate(self) -> None:
+        """Note that its prediction is out of date."""
+        if not self.is_stale:
+            self.is_stale = True
+            self.agenda.stale.append(self)
+            self.clock.unsettle()
+
+    def prepare(self) -> None:
+        """Get ready for a change from outside."""
+        self.clock.tick()
+        self.sync()
+
+    def describe(self, kind: int, take: float, give: float, rest: int, splits: Any) -> None:
+        self.prepare()
+        if kind != self.kind:
+            self.kind = kind
+            self.agenda.rebuild = True
+        if splits != self.splits:
+            self.splits = splits
+            self.splits_stale = True
+        self.most_in = take
+        self.most_out = give
+        self.rest = rest
+        self.touch()
+
+    def bound(self, floor: float, ceiling: float, pace: float) -> None:
+        self.pace = pace
+        if floor != self.floor or ceiling != self.ceiling:
+            self.floor = floor
+            self.ceiling = ceiling
+            self.lands = False
+            for mark in self.marks:
+                self._follow_bounds(mark)
+
+    def _follow_bounds(self, mark: Mark) -> None:
+        if mark.gauge >= FULL:
+            mark.value = max(self.floor, 0.0) if mark.gauge == EMPTY else self.ceiling
+
+    def set_level(self, level: float) -> None:
+        self.prepare()
+        self.level = level
+        self.peak = 0.0
+        self.lands = False
+        self.touch()
+        if self.marks:
+            self._hurry()
+
+    def fail(self, cause: str) -> None:
+        self.prepare()
+        self.down.setdefault(cause, 0.0)
+        self.outages.append(cause)
+        self.touch()
+
+    def repair(self, cause: str) -> None:
+        self.prepare()
+        self.outages.remove(cause)
+        if not self.outages:
+            self.state = IDLE  # until the solve says otherwise
+        self.touch()
+
+    def derate(self, cause: str, factor: float) -> None:
+        self.prepare()
+        self.factors[cause] = factor
+        self.factor = 1.0
+        for each in sorted(self.factors):
+            self.factor *= self.factors[each]
+        self.touch()
+
+    def take_stock(self) -> None:
+        """Work out the limits that hold now."""
+        self.sync()
+        if self.outages or self.factor == 0.0:
+            self.intake = self.output = 0.0
+        else:
+            self.intake = self.most_in * self.factor
+            self.output = self.most_out * self.factor
+        self.may_keep = self.may_draw = self.kind != THROUGH
+        if self.kind == STORE:
+            self._snap()
+            self.may_keep = self.level < self.ceiling
+            self.may_draw = self.level > self.floor
+            if self.level > self.ceiling:
+                self.intake = 0.0
+            if self.level < self.floor:
+                self.output = 0.0
+        self.keeps = self.may_keep or self.opaque
+        self.draws = self.may_draw or self.opaque
+
+    def _slack(self) -> float:
+        self.peak = max(self.peak, abs(self.level))
+        return CLOSE * self.peak + JITTER * abs(self.net * self.clock.now)
+
+    def _snap(self) -> None:
+        slack = self._slack()
+        if abs(self.level - self.floor) <= slack:
+            self.level = self.floor
+        elif abs(self.level - self.ceiling) <= slack:
+            self.level = self.ceiling
+
+    def passes(self) -> bool:
+        """Whether the solver may rely on its giving just what it takes."""
+        return self.kind == THROUGH and not self.opaque
+
+    def shut_state(self) -> int:
+        """Its state when it cannot move anything."""
+        if self.outages:
+            return DOWN
+        return IDLE if self.rest < 0 or self.factor == 0.0 else self.rest
+
+    def add(self, mark: Mark) -> None:
+        self.prepare()
+        self._follow_bounds(mark)
+        self.marks.append(mark)
+        if self._is_due(mark):
+            self._hurry()
+        else:
+            self.outdate()
+
+    def cancel(self, mark: Mark) -> None:
+        if mark.live:
+            self.prepare()
+            mark.live = False
+            self.marks.remove(mark)
+            self.outdate()
+
+    def _hurry(self) -> None:
+        """Look at the marks within this instant."""
+        if self.timer.place < 0 or self.timer.when > self.clock.now:
+            self.lands = self.own = False
+            self.counting = None
+            self.clock.after(self.timer, 0.0)
+
+    def _is_due(self, mark: Mark) -> bool:
+        if mark.gauge >= ABOVE:
+            return mark.level_is_due(self.level, self.net, self._slack())
+        speed = self.speed(mark)
+        if speed > 0.0:
+            mark.slack = max(mark.slack, JITTER * speed * abs(self.clock.now))
+        return mark.value <= mark.slack and mark.value < INF
+
+    def predict(self) -> None:
+        """Set the timer for the first of: a bound, a mark, or the unit's own change."""
+        self.is_stale = False
+        self.sync()
+        for mark in self.marks:
+            if self._is_due(mark):
+                self._hurry()
+                return
+        if self.clock.step > 0.0:
+            return
+        delay = self._aim_at_level() if self.net != 0.0 else INF
+        self.lands = delay < INF
+        self.counting = None
+        for mark in self.marks:
+            speed = self.speed(mark)
+            if speed > 0.0 and mark.value / speed < delay:
+                delay = mark.value / speed
+                self.lands = False
+                self.counting = mark
+        self.own = False
+        if self.hook is not None:
+            self.owed = self.hook.next_change()
+            if self.owed < delay:
+                self.lands = False
+                self.counting = None
+            self.own = self.owed <= delay
+            delay = min(delay, self.owed)
+        self.clock.after(self.timer, delay)
+
+    def _aim_at_level(self) -> float:
+        """Choose the next level that matters, and give the time to it at the net rate."""
+        if self.net > 0.0:
+            aim = self.floor if self.level < self.floor else self.ceiling
+        else:
+            aim = self.ceiling if self.level > self.ceiling else self.floor
+        slack = self._slack()
+        for mark in self.marks:
+            if mark.gauge >= ABOVE and mark.sign * self.net > 0.0:
+                ahead = (mark.value - self.level) * mark.sign > slack
+                if ahead and (aim - mark.value) * mark.sign > 0.0:
+                    aim = mark.value
+        self.landing = aim
+        return max((aim - self.level) / self.net, 0.0)
+
+    def arrive(self) -> None:
+        """The predicted change has come: land on it exactly, and act."""
+        if self.own:
+            self._advance(self.lag())
+            owed, self.owed = max(self.owed, 0.0), INF
+            self.hook.update(owed)
+        else:
+            self.sync()
+        if self.own or (self.hook is not None and self.clock.step > 0.0):
+            self.hook.describe()
+        landed = self.lands
+        if landed:
+            self.level = self.landing
+            self.peak = 0.0
+        elif self.counting is not None and self.counting.live:
+            self.counting.value = 0.0
+        self.lands = self.own = False
+        self.counting = None
+        self.outdate()
+        if self.kind == STORE:
+            self.touch()
+        if self.marks:
+            self._act(landed)
+
+    def _act(self, landed: bool) -> None:
+        due = [mark for mark in self.marks if self._is_due(mark)]
+        if due and landed:
+            bounces = self.rises if self.net > 0.0 else self.falls
+            if bounces.piles_up(self.clock.now - self.clock.start):
+                raise runaway([self.name], self.clock.now, False)
+        for mark in due:
+            if mark.live:
+                mark.spend()
+                if not mark.live:
+                    self.marks.remove(mark)
+                mark.action()

@@ -1,0 +1,90 @@
+"""Keeps a junction, store or plant end in step with the solver: limits in, rates and state out."""
+
+from __future__ import annotations
+
+from typing import Final, cast
+
+from drs.kernel.chain import Chain
+from drs.kernel.meter import BLOCKED, STARVED, WORKING
+from drs.kernel.node import STORE, THROUGH, Node
+from drs.solver.graph import CLOSE, INF
+
+#: How many of its past settings a site remembers the codes of.
+MOST_CODES: Final = 256
+
+
+def encode(node: Node) -> bool:
+    """Give the solver the site's limits, and number them for the memo. True if they changed.
+
+    A limit that a chain's cap already holds is left out, so that a missing train and a stopped
+    belt behind it are one state.
+    """
+    inlets, outlets = len(node.inlets), len(node.outlets)
+    folded = node.passes() and (inlets == 1 or outlets == 1)
+    node.take = INF if folded or inlets <= 1 else node.intake
+    node.give = INF if folded or outlets <= 1 else node.output
+    setting = (node.take, node.give, node.keeps, node.draws, node.pace, node.splits)
+    code = node.codes.get(setting, 0)
+    if code == 0:
+        if len(node.codes) >= MOST_CODES:
+            node.codes.clear()
+        node.codes_used += 1
+        code = node.codes[setting] = node.codes_used
+    changed = code != node.code
+    node.code = code
+    return changed
+
+
+def joins(node: Node) -> bool:
+    """Whether the rates on one side of a bridge depend on those on the other."""
+    return node.opaque or node.held or not (node.keeps and node.draws)
+
+
+def is_held(node: Node, outflow: float) -> bool:
+    """Whether a belt runs too slowly to load at its full rate."""
+    if node.pace == 0.0:
+        return False
+    return outflow == 0.0 or node.pace * outflow < node.intake * (1.0 - CLOSE)
+
+
+def refresh(node: Node) -> None:
+    """Take in the rates of the site's chains."""
+    inflow = outflow = 0.0
+    for arc in node.inlets:
+        inflow += cast(Chain, arc).flow
+    for arc in node.outlets:
+        outflow += cast(Chain, arc).flow
+    node.inflow = inflow
+    node.outflow = outflow
+    node.net = 0.0
+    if node.kind == STORE:
+        net = inflow - outflow
+        free = node.may_keep if net > 0.0 else node.may_draw
+        if free and abs(net) > 0.01 * CLOSE * inflow:
+            node.net = net
+    node.state = WORKING if inflow > 0.0 or outflow > 0.0 else _still_state(node)
+    if node.kind == STORE or node.marks or node.hook is not None:
+        node.outdate()
+
+
+def _still_state(node: Node) -> int:
+    takes = node.intake > 0.0 and len(node.inlets) > 0
+    gives = node.output > 0.0 and len(node.outlets) > 0
+    if node.rest >= 0 or not (takes or gives):
+        return node.shut_state()
+    if node.kind == THROUGH and not node.inlets:
+        offered = any(cast(Chain, arc).offer > 0.0 for arc in node.outlets)
+        return BLOCKED if offered else STARVED
+    if not (node.may_keep or node.may_draw):
+        return BLOCKED if _is_pressed(node) else STARVED
+    return BLOCKED if (gives and node.may_draw) or not node.may_keep else STARVED
+
+
+def _is_pressed(node: Node) -> bool:
+    """Whether material stands at an inlet or, with a fixed ratio, at all of them."""
+    split = node.merge
+    for index in range(len(node.inlets)):
+        pressing = cast(Chain, node.inlets[index]).pressing
+        if pressing != split.fixed and (not split.fixed or split.weights[index] > 0.0):
+            return pressing
+    return split.fixed

@@ -1,0 +1,46 @@
+"""Calls and SimPy events for the moment that a unit reaches a reading."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from drs.checks import limit, number
+from drs.errors import ModelError, unknown
+from drs.kernel.marks import ABOVE, GAUGES, Mark
+from drs.kernel.node import STORE, Node
+
+
+class Watch:
+    """A pending call; see `Unit.watch`."""
+
+    __slots__ = ("_mark", "_node")
+
+    def __init__(
+        self, node: Node, gauge: str, value: float, action: Callable[[], object], repeat: bool
+    ) -> None:
+        if gauge not in GAUGES:
+            raise unknown("gauge", gauge, GAUGES)
+        code = GAUGES[gauge]
+        if code >= ABOVE and node.kind != STORE:
+            raise ModelError(
+                f"{node.name!r} has no level to watch; name a tank, a stockpile, or a unit whose "
+                "limits() gives a Store"
+            )
+        if code < ABOVE and repeat:
+            raise ModelError(f"{node.name}: only a level can be watched again and again")
+        check = number if code >= ABOVE else limit
+        self._node = node
+        self._mark = Mark(code, check(value, f"the mark on {node.name!r}"), action, repeat)
+        node.add(self._mark)
+
+    @property
+    def remaining(self) -> float:
+        """The mass or time still to go. For a level, the distance to it."""
+        node, mark = self._node, self._mark
+        node.clock.tick()
+        if mark.gauge >= ABOVE:
+            return max((mark.value - node.level_after(node.lag())) * mark.sign, 0.0)
+        return max(mark.value - (node.speed(mark) * node.lag() if mark.live else 0.0), 0.0)
+
+    def cancel(self) -> None:
+        self._node.cancel(self._mark)

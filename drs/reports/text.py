@@ -1,0 +1,35 @@
+"""Plain tables for a terminal."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+
+def figure(value: object, digits: int = 6) -> str:
+    """A number to so many significant digits, with thousands marked. Other values as they are."""
+    if value is None:
+        return ""
+    if isinstance(value, bool) or not isinstance(value, (int, float)):
+        return "".join(char if char.isprintable() else "?" for char in str(value))
+    if not math.isfinite(value) or not 1000 <= abs(value) < 1e15:
+        return f"{value + 0:.{digits}g}"
+    text = f"{value:,.{max(digits - 1 - int(math.log10(abs(value))), 0)}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def table(columns: Sequence[str], rows: Sequence[Sequence[object]], digits: int = 6) -> str:
+    """Aligned columns: text to the left, figures to the right."""
+    cells = [[figure(value, digits) for value in row] for row in (columns, *rows)]
+    widths = [max(len(row[index]) for row in cells) for index in range(len(columns))]
+    left = [
+        any(isinstance(row[index], str) and str(row[index])[:1].isalpha() for row in rows)
+        for index in range(len(columns))
+    ]
+    return "\n".join(
+        "  ".join(
+            cell.ljust(width) if is_text else cell.rjust(width)
+            for cell, width, is_text in zip(row, widths, left, strict=True)
+        ).rstrip()
+        for row in cells
+    )

@@ -1,0 +1,98 @@
+"""What the solver sees of a plant: sites joined by arcs."""
+
+from __future__ import annotations
+
+from typing import Final
+
+INF: Final = float("inf")
+
+#: Two rates that differ by less than this share of their size are the same rate.
+CLOSE: Final = 1e-12
+
+
+class Branching:
+    """How the arcs on one side of a site split its flow. Branches go by their position."""
+
+    def __init__(self, weights: list[float], first: list[int], fixed: bool, rank: float) -> None:
+        self.weights = weights
+        self.first = first  # the branches with priority, in order
+        self.fixed = fixed  # the weights are a ratio that must hold, not shares
+        self.rank = rank
+
+
+class Site:
+    """A unit that is more than a plain limit: a junction, a store, or an end of the plant."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.inlets: list[Arc] = []
+        self.outlets: list[Arc] = []
+        self.take = INF  # limit on the sum of the inlets, unless an arc's cap already holds it
+        self.give = INF
+        self.keeps = False  # may take more than it gives
+        self.draws = False  # may give more than it takes
+        self.pace = 0.0  # if not 0, it takes at most this multiple of what it gives
+        self.merge = Branching([], [], False, 0.0)
+        self.divide = Branching([], [], False, 0.0)
+        # Places in the plant's orders; see order.py.
+        self.position = 0
+        self.priority_turn = 0
+        self.divider_turn = 0
+        self.combiner_turn = 0
+        # Scratch space for one solve.
+        self.sees_inlets = False
+        self.sees_outlets = False
+        self.tied = False
+        self.visit = 0
+        self.material = False
+        self.spare = False
+        self.room = False
+
+    def paced(self) -> bool:
+        """Whether the solve in hand must respect `pace`."""
+        return self.pace > 0.0 and self.sees_inlets and self.sees_outlets
+
+
+class Arc:
+    """A chain of plain limits between two sites."""
+
+    def __init__(self, tail: Site, head: Site) -> None:
+        self.tail = tail
+        self.head = head
+        self.cap = INF
+        self.looped = False
+        self.pools: list[Pool] = []
+        # The answer of the last solve.
+        self.value = 0.0
+        self.pressed = False  # material stands at its inlet, so a still unit on it is blocked
+        # Scratch space for one solve.
+        self.bound = INF
+        self.slot = 0
+        self.visit = 0
+
+
+class Pool:
+    """A limit on the sum of several arcs."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.arcs: list[Arc] = []
+        self.cap = INF
+        self.split = Branching([], [], False, 0.0)
+        self.tied = False
+
+
+class Unlimited(Exception):
+    """Some flow has no limit. `args[0]` lists the names of the sites on its way."""
+
+
+class Inexact(Exception):
+    """The linear program gave no answer that can be trusted. `args[0]` says why."""
+
+
+def total(arcs: list[Arc]) -> float:
+    """The sum of the arcs' solved rates."""
+    value = 0.0
+    for arc in arcs:
+        value += arc.value
+    return value

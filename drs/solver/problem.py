@@ -1,0 +1,220 @@
+"""One connected piece of a plant, as a circulation with claims on its edges.
+
+Every supply hangs from one vertex, every receiver leads to another, and one more edge closes the
+circuit. A store that is neither full nor empty is a receiver and a supply with nothing between.
+"""
+
+from __future__ import annotations
+
+from drs.solver.graph import INF, Arc, Branching, Pool, Site
+
+
+class Vertex:
+    """A point where flow balances."""
+
+    def __init__(self) -> None:
+        self.edges: list[Edge] = []
+        # Scratch space for searches.
+        self.visit = 0
+        self.via: Edge | None = None
+        self.exit: Edge | None = None
+        self.cost = 0.0
+
+
+class Edge:
+    """One unknown rate, between `low` and `high`."""
+
+    def __init__(self, index: int, tail: Vertex, head: Vertex, high: float) -> None:
+        self.index = index
+        self.tail = tail
+        self.head = head
+        self.low = 0.0
+        self.high = high
+        self.flow = 0.0
+        self.noise = 0.0  # the rounding error that `flow` may hold
+        self.worth = 0.0  # its weight in the objective
+        self.weight = 1.0  # its share, in the split being made
+        self.target = 0.0
+        self.hidden = False
+        self.arc: Arc | None = None
+
+
+class Row:
+    """A constraint that is no balance at a vertex: the weighted sum of its edges is zero."""
+
+    def __init__(self, edges: list[Edge], factors: list[float]) -> None:
+        self.edges = edges
+        self.factors = factors
+
+
+class Junction:
+    """Branches that split the flow of a trunk by priority and by share."""
+
+    def __init__(self, trunk: Edge, rank: float, divides: bool) -> None:
+        self.trunk = trunk
+        self.rank = rank
+        self.divides = divides
+        self.first: list[Edge] = []
+        self.sharing: list[Edge] = []
+        self.weights: list[float] = []
+        self.last: list[Edge] = []  # these get only what the others leave
+        self.priority_turn = 0
+        self.share_turn = 0
+
+
+class Holder:
+    """A site that receives. `keep` and `draw` exist where its two sides are joined."""
+
+    def __init__(self, site: Site, inflow: Edge) -> None:
+        self.site = site
+        self.inflow = inflow
+        self.keep: Edge | None = None
+        self.draw: Edge | None = None
+        self.outflow: Edge | None = None
+
+
+class Problem:
+    """The edges, constraints and claims of some open arcs and the sites at their ends."""
+
+    def __init__(self, sites: list[Site], arcs: list[Arc], pools: list[Pool]) -> None:
+        self.supply = Vertex()
+        self.demand = Vertex()
+        self.vertices = [self.supply, self.demand]
+        self.edges: list[Edge] = []
+        self.rows: list[Row] = []
+        self.junctions: list[Junction] = []
+        self.receivers: list[Holder] = []
+        self.belts: list[Holder] = []
+        self.arcs = arcs
+        for arc in arcs:
+            arc.slot = len(self.edges)
+            self._edge(self.supply, self.demand, arc.bound).arc = arc
+        for site in sites:
+            self._add_site(site)
+        self.circuit = self._edge(self.demand, self.supply, INF)
+        for edge in self.edges:
+            edge.tail.edges.append(edge)
+            if edge.head is not edge.tail:
+                edge.head.edges.append(edge)
+        for pool in pools:
+            self._add_pool(pool)
+
+    def _edge(self, tail: Vertex, head: Vertex, high: float) -> Edge:
+        edge = Edge(len(self.edges), tail, head, high)
+        self.edges.append(edge)
+        return edge
+
+    def _vertex(self) -> Vertex:
+        vertex = Vertex()
+        self.vertices.append(vertex)
+        return vertex
+
+    def _find(self, arc: Arc) -> Edge | None:
+        if arc.slot < len(self.arcs) and self.arcs[arc.slot] is arc:
+            return self.edges[arc.slot]
+        return None
+
+    def _add_site(self, site: Site) -> None:
+        joined = site.tied or not (site.keeps and site.draws)
+        centre = self._vertex() if joined else None
+        inflow = self._side(site, False, centre if centre is not None else self.demand)
+        outflow = self._side(site, True, centre if centre is not None else self.supply)
+        if centre is not None and outflow is not None and site.draws and inflow is None:
+            self._edge(self.supply, centre, INF)
+        if inflow is None or not (site.keeps or site.draws):
+            return
+        holder = Holder(site, inflow)
+        (self.belts if site.tied else self.receivers).append(holder)
+        if centre is None:
+            return
+        holder.outflow = outflow
+        if site.keeps and not (site.tied and site.pace == 1.0):
+            holder.keep = self._edge(centre, self.demand, INF)
+        if site.draws:
+            holder.draw = self._edge(self.supply, centre, INF)
+        if site.tied and site.pace != 1.0 and outflow is not None:
+            slack = self._edge(self.supply, self.supply, INF)
+            self.rows.append(Row([inflow, slack, outflow], [1.0, 1.0, -site.pace]))
+
+    def _side(self, site: Site, divides: bool, centre: Vertex) -> Edge | None:
+        """Join one side's open arcs to `centre`. Returns the edge that carries their sum."""
+        arcs = site.outlets if divides else site.inlets
+        cap = site.give if divides else site.take
+        trunk: Edge | None = None
+        count = 0
+        for arc in arcs:
+            edge = self._find(arc)
+            if edge is not None:
+                trunk = edge
+                count += 1
+        if trunk is None:
+            return None
+        end = centre
+        if count == 1:
+            trunk.high = min(trunk.high, cap)
+        else:
+            end = self._vertex()
+            trunk = self._edge(centre, end, cap) if divides else self._edge(end, centre, cap)
+        for arc in arcs:
+            edge = self._find(arc)
+            if edge is not None and divides:
+                edge.tail = end
+            elif edge is not None:
+                edge.head = end
+        split = site.divide if divides else site.merge
+        if count > 1 or split.first:
+            junction = self._split(arcs, split, trunk, divides)
+            junction.priority_turn = site.priority_turn
+            junction.share_turn = site.divider_turn if divides else site.combiner_turn
+        return trunk
+
+    def _add_pool(self, pool: Pool) -> None:
+        trunk = self._edge(self.supply, self.supply, pool.cap)
+        row = Row([trunk], [-1.0])
+        for arc in pool.arcs:
+            edge = self._find(arc)
+            if edge is not None:
+                row.edges.append(edge)
+                row.factors.append(1.0)
+        self.rows.append(row)
+        junction = self._split(pool.arcs, pool.split, trunk, True)
+        junction.priority_turn = junction.share_turn = -1
+
+    def _split(self, arcs: list[Arc], split: Branching, trunk: Edge, divides: bool) -> Junction:
+        junction = Junction(trunk, split.rank, divides)
+        for index in split.first:
+            edge = self._find(arcs[index])
+            if edge is not None:
+                junction.first.append(edge)
+        for index in range(len(arcs)):
+            edge = self._find(arcs[index])
+            if edge is None or (split.first and index in split.first):
+                continue
+            if split.weights[index] > 0.0:
+                junction.sharing.append(edge)
+                junction.weights.append(split.weights[index])
+            else:
+                junction.last.append(edge)
+        if split.fixed:
+            self._fix_ratio(junction)
+        else:
+            self.junctions.append(junction)
+        return junction
+
+    def _fix_ratio(self, junction: Junction) -> None:
+        """Tie each branch to the heaviest, so that no factor is above 1."""
+        most = max(junction.weights)
+        main = junction.sharing[junction.weights.index(most)]
+        for edge, weight in zip(junction.sharing, junction.weights, strict=True):
+            if edge is not main:
+                self.rows.append(Row([edge, main], [1.0, -weight / most]))
+
+
+def names_along(edges: list[Edge]) -> list[str]:
+    """The sites at the ends of the edges, upstream first."""
+    sites: dict[str, int] = {}
+    for edge in edges:
+        if edge.arc is not None:
+            sites[edge.arc.tail.name] = edge.arc.tail.position
+            sites[edge.arc.head.name] = edge.arc.head.position
+    return sorted(sites, key=sites.__getitem__)

@@ -1,0 +1,145 @@
+"""Solves a region: some arcs that no flow outside them depends on."""
+
+from __future__ import annotations
+
+from drs.solver.bounds import tighten
+from drs.solver.causes import explain
+from drs.solver.graph import CLOSE, INF, Arc, Pool, Site, Unlimited, total
+from drs.solver.rules import solve_piece
+
+
+class Region:
+    """The arcs, in the plant's order, and the sites at their ends."""
+
+    def __init__(self, arcs: list[Arc]) -> None:
+        self.arcs = arcs
+        self.tails = {arc.tail for arc in arcs}
+        self.heads = {arc.head for arc in arcs}
+        self.sites = sorted(self.tails | self.heads, key=_position)
+        self.pools = sorted({pool for arc in arcs for pool in arc.pools}, key=_name)
+
+    def solve(self) -> None:
+        """Set each arc's `value` and `pressed`. The answer depends on the limits alone.
+
+        A belt's pace and a pool's limit cost a linear program, so each is tied in only after an
+        answer without it has broken it.
+        """
+        self._enter()
+        for pool in self.pools:
+            pool.tied = bool(pool.split.first) or pool.split.fixed
+        tighten(self.sites, self.arcs)
+        self._solve_pieces()
+        while self._tie_broken():
+            self._solve_pieces()
+        explain(self.sites, self.arcs)
+
+    def explain(self) -> None:
+        """Set `pressed` for values that were found in some other way."""
+        self._enter()
+        explain(self.sites, self.arcs)
+
+    def _enter(self) -> None:
+        for site in self.sites:
+            site.sees_inlets = site.sees_outlets = site.tied = False
+        for arc in self.arcs:
+            arc.tail.sees_outlets = arc.head.sees_inlets = True
+
+    def _tie_broken(self) -> bool:
+        broken = False
+        for site in self.sites:
+            if site.paced() and not site.tied:
+                out = total(site.outlets)
+                if total(site.inlets) > (site.pace * out * (1.0 + CLOSE) if out > 0.0 else 0.0):
+                    broken = True
+                    site.tied = site.pace < INF
+                    if not site.tied:  # an unlimited belt that stands still
+                        for arc in site.inlets:
+                            arc.bound = 0.0
+        for pool in self.pools:
+            if not pool.tied and total(pool.arcs) > pool.cap * (1.0 + CLOSE):
+                broken = pool.tied = True
+        return broken
+
+    def _solve_pieces(self) -> None:
+        """Find the connected pieces of the open arcs, and solve each on its own."""
+        for arc in self.arcs:
+            arc.value = 0.0
+            arc.visit = -1
+        for site in self.sites:
+            site.visit = 0
+        pieces: list[list[Arc]] = []
+        for arc in self.arcs:
+            if arc.bound > 0.0:
+                if arc.visit < 0:
+                    _spread(arc, len(pieces))
+                    pieces.append([])
+                pieces[arc.visit].append(arc)
+        ends: list[list[Site]] = [[] for _ in pieces]
+        for site in self.sites:
+            before = _piece_of(site.inlets) if site.sees_inlets else -1
+            after = _piece_of(site.outlets) if site.sees_outlets else -1
+            if before >= 0:
+                ends[before].append(site)
+            if after >= 0 and after != before:
+                ends[after].append(site)
+        for index in range(len(pieces)):
+            pools = [pool for pool in self.pools if pool.tied and _piece_of(pool.arcs) == index]
+            if pools or not _solve_line(pieces[index]):
+                solve_piece(ends[index], pieces[index], pools)
+
+
+def _position(site: Site) -> int:
+    return site.position
+
+
+def _name(pool: Pool) -> str:
+    return pool.name
+
+
+def _piece_of(arcs: list[Arc]) -> int:
+    for arc in arcs:
+        if arc.visit >= 0:
+            return arc.visit
+    return -1
+
+
+def _spread(start: Arc, piece: int) -> None:
+    """Mark every open arc that is connected to `start`. A site's `visit` has a bit a side."""
+    start.visit = piece
+    stack = [start]
+    while stack:
+        arc = stack.pop()
+        _cross(arc.tail, 2, stack, piece)
+        _cross(arc.head, 1, stack, piece)
+        for pool in arc.pools:
+            if pool.tied:
+                _mark(pool.arcs, stack, piece)
+
+
+def _cross(site: Site, side: int, stack: list[Arc], piece: int) -> None:
+    if site.visit & side:
+        return
+    sides = side if site.keeps and site.draws and not site.tied else 3
+    site.visit |= sides
+    if sides & 1:
+        _mark(site.inlets, stack, piece)
+    if sides & 2:
+        _mark(site.outlets, stack, piece)
+
+
+def _mark(arcs: list[Arc], stack: list[Arc], piece: int) -> None:
+    for arc in arcs:
+        if arc.visit < 0 and arc.bound > 0.0:
+            arc.visit = piece
+            stack.append(arc)
+
+
+def _solve_line(arcs: list[Arc]) -> bool:
+    """The commonest piece, one arc from a supply to a receiver, needs no search."""
+    arc = arcs[0]
+    if len(arcs) > 1 or arc.tail is arc.head:
+        return False
+    arc.value = min(arc.bound, min(arc.tail.give, arc.head.take))
+    if arc.value == INF:
+        raise Unlimited([arc.tail.name, arc.head.name])
+    return True

@@ -1,0 +1,219 @@
+"""The five flow rules, applied in order to one connected piece. See docs/flow-rules.md."""
+
+from __future__ import annotations
+
+from drs.solver.face import Face
+from drs.solver.graph import INF, Arc, Pool, Site, Unlimited
+from drs.solver.network import NetworkFace
+from drs.solver.problem import Edge, Holder, Junction, Problem, names_along
+from drs.solver.program import ProgramFace
+
+
+def solve_piece(sites: list[Site], arcs: list[Arc], pools: list[Pool]) -> None:
+    """Set the `value` of each arc.
+
+    A claim on a loop (a priority, or an empty store's wish to receive) can be met by material
+    that only goes round. Such a claim is dropped, and the piece is solved again.
+    """
+    dropped: set[int] = set()
+    endless: set[int] = set()
+    while True:
+        problem = Problem(sites, arcs, pools)
+        rules = Rules(problem, dropped)
+        try:
+            rules.apply()
+        except Unlimited:
+            claims = [edge.index for edge in rules.claims if edge.high == INF and _looped(edge)]
+            if not claims:
+                raise
+            dropped.update(claims)
+            if not rules.prioritised:
+                endless.update(claims)
+            continue
+        ghosts = _ghosts(problem)
+        claims = [index for index in rules.made if index in ghosts]
+        if not claims:
+            break
+        dropped.update(claims)
+    for index in endless:
+        _refuse_if_fed(problem.edges[index], ghosts)
+    for arc in arcs:
+        arc.value = 0.0 if arc.slot in ghosts else problem.edges[arc.slot].flow
+
+
+class Rules:
+    """Narrows one problem's rates down to one point."""
+
+    def __init__(self, problem: Problem, dropped: set[int]) -> None:
+        self.problem = problem
+        self.dropped = dropped
+        self.face: Face = ProgramFace(problem) if problem.rows else NetworkFace(problem)
+        self.claims: list[Edge] = []  # those of the step in hand
+        self.made: list[int] = []  # all claims so far that a ghost could meet
+        self.prioritised = False
+
+    def apply(self) -> None:
+        problem, face = self.problem, self.face
+        self._give_priority()
+        self.prioritised = True
+        self.claims = [h.inflow for h in problem.receivers if _is_dry(h) and self._counts(h)]
+        self.made.extend([edge.index for edge in self.claims])
+        sharing = [junction for junction in problem.junctions if junction.sharing or junction.last]
+        if len(sharing) > 1:
+            sharing.sort(key=_share_order)
+        if problem.belts or (sharing and (problem.rows or self.claims)):
+            self._promise(sharing)
+        self._deliver(True, False)
+        self._share(sharing)
+        for belt in problem.belts:
+            face.maximise([belt.inflow], [1.0])
+        if isinstance(face, ProgramFace):
+            face.verify()
+
+    def _give_priority(self) -> None:
+        """Rule 2."""
+        ranked = [junction for junction in self.problem.junctions if junction.first]
+        if len(ranked) > 1:
+            ranked.sort(key=_priority_order)
+        for junction in ranked:
+            for edge in junction.first:
+                if edge.index in self.dropped:
+                    junction.last.append(edge)
+                else:
+                    self.claims = [edge]
+                    self.made.append(edge.index)
+                    self.face.maximise([edge], [1.0])
+
+    def _counts(self, holder: Holder) -> bool:
+        return not (_is_dry(holder) and holder.inflow.index in self.dropped)
+
+    def _deliver(self, gross: bool, belts: bool) -> None:
+        """Rule 3: maximise what is received. Unless `gross`, empty stores count what they keep."""
+        problem = self.problem
+        edges: list[Edge] = []
+        worths: list[float] = []
+        plain = not problem.belts
+        for holder in problem.receivers:
+            keep = holder.keep
+            if keep is not None and _is_dry(holder) and not (gross and self._counts(holder)):
+                edges.append(keep)
+                worths.append(0.5 if gross else 1.0)  # it would rather pass material on
+                plain = plain and not gross
+            else:
+                edges.append(holder.inflow)
+                worths.append(1.0)
+                plain = plain and holder.outflow is None
+        if belts:
+            edges.extend([belt.inflow for belt in problem.belts])
+            worths.extend([1.0] * len(problem.belts))
+        if plain:
+            self.face.maximise([problem.circuit], [1.0])
+        else:
+            self.face.maximise(edges, worths)
+
+    def _promise(self, sharing: list[Junction]) -> None:
+        """Promise each receiver what a trial split by the shares gives it.
+
+        Behind a ratio or an empty store, a tonne can count for more than a tonne. The largest sum
+        alone would send everything that way, though rule 3 leaves the choice to the shares.
+        """
+        problem, face = self.problem, self.face
+        saved = face.save()
+        if not problem.rows:
+            self._deliver(False, True)
+        for junction in sharing:
+            before = face.save() if _looped(junction.trunk) or problem.rows else saved
+            try:
+                self._split(junction, False)
+            except Unlimited:
+                face.restore(before)
+                self._split(junction, True)
+        self._deliver(True, True)
+        face.restore(saved)
+        for holder in problem.receivers:
+            if self._counts(holder):
+                holder.inflow.low = holder.inflow.flow
+        for belt in problem.belts:
+            _hold_gain(belt)
+
+    def _share(self, waiting: list[Junction]) -> None:
+        """Rule 4. A junction splits once its total is settled, so it never bids for more."""
+        while waiting:
+            later: list[Junction] = []
+            for junction in waiting:
+                if self.face.settled(junction.trunk):
+                    self._split(junction, False)
+                else:
+                    later.append(junction)
+            if len(later) == len(waiting):  # in a loop, each total waits on another
+                self._split(later.pop(0), True)
+            waiting = later
+
+    def _split(self, junction: Junction, modest: bool) -> None:
+        self._fill(junction.sharing, junction.weights, junction.divides, modest)
+        if junction.last:
+            self._fill(junction.last, [1.0] * len(junction.last), junction.divides, modest)
+
+    def _fill(self, edges: list[Edge], weights: list[float], divides: bool, modest: bool) -> None:
+        if edges:
+            if modest:
+                self.face.ceil(edges, weights, divides)
+            self.face.fill(edges, weights, divides)
+
+
+def _priority_order(junction: Junction) -> tuple[float, int, bool]:
+    return junction.rank, junction.priority_turn, junction.divides
+
+
+def _share_order(junction: Junction) -> tuple[float, bool, int]:
+    return junction.rank, not junction.divides, junction.share_turn
+
+
+def _is_dry(holder: Holder) -> bool:
+    """Whether it is an empty store that can pass material on."""
+    return holder.outflow is not None and not holder.site.draws
+
+
+def _hold_gain(belt: Holder) -> None:
+    """From now on the belt's load must grow at least as fast, or shrink as slowly, as now."""
+    keep, draw = belt.keep, belt.draw
+    assert draw is not None
+    if keep is not None:
+        both = min(keep.flow, draw.flow)
+        keep.low = keep.flow = keep.flow - both
+        draw.flow -= both
+    draw.high = draw.flow
+
+
+def _looped(edge: Edge) -> bool:
+    """Whether the edge lies on a loop. For a trunk, whether one of its branches does."""
+    if edge.arc is not None:
+        return edge.arc.looped
+    for vertex in (edge.tail, edge.head):
+        for other in vertex.edges:
+            if other.arc is not None and other.arc.looped:
+                return True
+    return False
+
+
+def _ghosts(problem: Problem) -> set[int]:
+    """Rule 5: the edges that carry a flow which comes from no supply."""
+    if not any(arc.looped for arc in problem.arcs):
+        return set()
+    fed = [problem.supply]
+    fed.extend([h.inflow.head for h in problem.receivers + problem.belts if h.draw is not None])
+    ghosts = {edge.index for edge in problem.edges if edge.flow > 0.0}
+    while fed:
+        vertex = fed.pop()
+        for edge in vertex.edges:
+            if edge.tail is vertex and edge.index in ghosts:
+                ghosts.remove(edge.index)
+                fed.append(edge.head)
+    return ghosts
+
+
+def _refuse_if_fed(edge: Edge, ghosts: set[int]) -> None:
+    """A priority on a loop with no limit has no answer, once material reaches it."""
+    for other in edge.tail.edges:
+        if other.flow > 0.0 and other.index not in ghosts:
+            raise Unlimited(names_along([edge]))

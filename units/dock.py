@@ -1,0 +1,116 @@
+"""Loaders and unloaders: where one vehicle at a time meets the flow."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from typing import ClassVar
+
+import drs
+from drs.checks import amount, limit
+from drs.dimensions import Rate
+from units.transfer import Transfer
+from units.vehicle import Vehicle
+
+
+class Dock(drs.Unit):
+    """Serves vehicles first come, first served, at up to `rate`. With none it is idle."""
+
+    _gauge: ClassVar[str]
+
+    rate = drs.Setting(limit)
+
+    def __init__(self, name: str, rate: Rate = math.inf) -> None:
+        super().__init__(name)
+        self.rate = rate
+        self._line: deque[Transfer] = deque()  # the first is being served
+        self._tally = [0, 0.0]  # vehicles that have reached it, and their time in the queue
+
+    @property
+    def transfer(self) -> Transfer | None:
+        """The transfer in hand."""
+        return self._line[0] if self._line else None
+
+    @property
+    def queue(self) -> int:
+        """How many vehicles wait behind it."""
+        return max(len(self._line) - 1, 0)
+
+    def metrics(self) -> dict[str, float]:
+        visits, waited = self._tally
+        own = {"visits": visits, "mean_wait": waited / visits if visits else 0.0}
+        return super().metrics() | own | {"queue": self.queue}
+
+    def reset(self) -> None:
+        super().reset()
+        self._tally = [0, 0.0]
+
+    def _rate_now(self) -> float:
+        return self.rate if self._line and not self._line[0].paused else 0.0
+
+    def _request(self, mass: float, vehicle: Vehicle | None) -> Transfer:
+        transfer = Transfer(self, mass, vehicle)
+        self._line.append(transfer)
+        if len(self._line) == 1:
+            self._serve()
+        return transfer
+
+    def _serve(self) -> None:
+        self.changed()
+        if self._line:
+            transfer = self._line[0]
+            transfer._begin(self._gauge)
+            self._tally[0] += 1
+            self._tally[1] += transfer.wait
+            if transfer.vehicle is not None and transfer.vehicle.fleet is not None:
+                transfer.vehicle.fleet.waited(transfer.wait)
+
+    def _release(self, transfer: Transfer) -> None:
+        vehicle = transfer.vehicle
+        if vehicle is not None:
+            moved = transfer.moved if self._gauge == "in" else -transfer.moved
+            vehicle.load = min(max(vehicle.load + moved, 0.0), vehicle.payload)
+        self._line.remove(transfer)
+        if transfer.began is not None:
+            self._serve()
+
+    def _mass(self, vehicle: Vehicle, mass: float | None, most: float) -> float:
+        if mass is not None and amount(mass, f"the mass at {self.name!r}") > most * (1 + 1e-9):
+            raise drs.ModelError(
+                f"{self.name!r} is to move {mass:g} for {vehicle.name!r}, which allows {most:g}"
+            )
+        return most if mass is None else min(mass, most)
+
+
+class Loader(Dock):
+    """Takes material out of the plant, into a vehicle."""
+
+    inlet_count = (1, math.inf)
+    outlet_count = (0, 0)
+    _gauge = "in"
+
+    def limits(self) -> drs.Boundary:
+        return drs.Boundary(self._rate_now(), 0.0)
+
+    def load(self, vehicle: Vehicle | float, mass: float | None = None) -> Transfer:
+        """Queue up, and load the vehicle: with `mass`, or until it is full. A number is a mass."""
+        if isinstance(vehicle, Vehicle):
+            return self._request(self._mass(vehicle, mass, vehicle.payload - vehicle.load), vehicle)
+        return self._request(amount(vehicle, f"the mass to load at {self.name!r}"), None)
+
+
+class Unloader(Dock):
+    """Brings material into the plant, out of a vehicle."""
+
+    inlet_count = (0, 0)
+    outlet_count = (1, math.inf)
+    _gauge = "out"
+
+    def limits(self) -> drs.Boundary:
+        return drs.Boundary(0.0, self._rate_now())
+
+    def unload(self, vehicle: Vehicle | float, mass: float | None = None) -> Transfer:
+        """Queue up, and unload `mass`, or all of the vehicle's load. A number is a mass."""
+        if isinstance(vehicle, Vehicle):
+            return self._request(self._mass(vehicle, mass, vehicle.load), vehicle)
+        return self._request(amount(vehicle, f"the mass to unload at {self.name!r}"), None)

@@ -1,0 +1,80 @@
+"""One vehicle's turn at a loader or an unloader."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Self
+
+import simpy
+
+import drs
+from units.vehicle import Vehicle
+
+if TYPE_CHECKING:
+    from units.dock import Dock
+
+
+class Transfer(simpy.Event):
+    """An event that happens when `mass` has moved. Its value is the transfer itself.
+
+    It goes on when the process that waits for it is interrupted, and can be waited for again.
+    In a `with` block, leaving the block cancels what is left.
+    """
+
+    def __init__(self, dock: Dock, mass: float, vehicle: Vehicle | None) -> None:
+        super().__init__(dock.plant.env)
+        self.dock = dock
+        self.mass = mass
+        self.vehicle = vehicle
+        self.arrived = float(self.env.now)
+        self.began: float | None = None
+        self.paused = False
+        self._left = mass
+        self._watch: drs.Watch | None = None
+
+    @property
+    def remaining(self) -> float:
+        return self._watch.remaining if self._watch is not None else self._left
+
+    @property
+    def moved(self) -> float:
+        return self.mass - self.remaining
+
+    @property
+    def wait(self) -> float:
+        """The time in the queue, so far."""
+        return (float(self.env.now) if self.began is None else self.began) - self.arrived
+
+    def pause(self) -> None:
+        """Stop the flow. The vehicle keeps its place."""
+        self.paused = True
+        self.dock.changed()
+
+    def resume(self) -> None:
+        self.paused = False
+        self.dock.changed()
+
+    def cancel(self) -> None:
+        """Leave with what has moved so far. The event happens now."""
+        if not self.triggered:
+            self._end(self.remaining)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, error: object, trace: object) -> None:
+        if kind is not GeneratorExit:  # that is only the process being collected
+            self.cancel()
+
+    def _begin(self, gauge: str) -> None:
+        self.began = float(self.env.now)
+        self._watch = self.dock.watch(gauge, self.mass, self._complete)
+
+    def _complete(self) -> None:
+        self._end(0.0)
+
+    def _end(self, left: float) -> None:
+        if self._watch is not None:
+            self._watch.cancel()
+        self._watch, self._left = None, left
+        self.dock._release(self)
+        self.succeed(self)
