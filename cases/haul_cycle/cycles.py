@@ -9,7 +9,7 @@ from __future__ import annotations
 import csv
 from collections.abc import Mapping
 from functools import cache
-from importlib.resources import files
+from pathlib import Path
 from statistics import fmean
 
 from drs import checks
@@ -43,7 +43,7 @@ ROUTE = [*list(MINE)[:5], *MINE_STOPS, "empty_road"]
 @cache
 def table(name: str) -> list[dict[str, str]]:
     """The rows of one of the case's tables."""
-    return list(csv.DictReader((files(__package__) / name).read_text("utf-8").splitlines()))
+    return list(csv.DictReader(Path(__file__).with_name(name).read_text("utf-8").splitlines()))
 
 
 def sample_row(sample: int) -> dict[str, str]:

@@ -1,11 +1,13 @@
 """The haul cycle against Ribeiro (2018). `drs reproduce haul-cycle` simulates all 30 samples."""
 
+import json
 from itertools import product
 
 import numpy as np
 import pytest
 
-from cases.haul_cycle import upgrades
+import drs
+from cases.haul_cycle import build, tables, upgrades
 from cases.haul_cycle.cycles import production, sample_cycle, sample_row, table
 from cases.haul_cycle.equivalence import equivalence
 
@@ -70,3 +72,55 @@ def test_the_search_equals_exhaustive_search(trucks):
     assert upgrades.numbers(choice.best.names) == tuple(1 + np.flatnonzero(picks[rates.argmax()]))
     assert choice.best.gain == pytest.approx((rates.max() - rates[0]) * 360 * 1440)
     assert choice.evaluations < len(picks) / 20
+
+
+def tonnes(settings, seed=0, replication=0):
+    return drs.load(build, settings, seed=seed, replication=replication).run().metrics["production"]
+
+
+def test_the_case_gives_tonnes():
+    assert tonnes({"sample": 23}) == pytest.approx(published(23, "first"), rel=0.0015)
+
+
+@pytest.mark.parametrize("project", range(15))
+def test_each_project_is_a_change_of_the_case_parameters(project):
+    settings = {"site": "mine", "trucks": 10}
+    for key, change in list(table("projects.csv")[project].items())[2:]:
+        if change.endswith("%"):
+            settings[key] = build.__kwdefaults__[key] * (1 + float(change[:-1]) / 100)
+        elif change:
+            settings[key] = build.__kwdefaults__[key] + int(change)
+    rate = by_mean_value_analysis(np.eye(15, dtype=int), 10)[project]
+    assert tonnes(settings) == pytest.approx(rate * 360 * 1440)
+
+
+@pytest.mark.parametrize("method", ["hybrid", "simulation"])
+def test_seed_and_replication_reach_the_streams(method):
+    settings = {"method": method, "runs": 1, "days": 30}
+    runs = [tonnes(settings, *key) for key in [(0, 0), (0, 0), (1, 0), (0, 1)]]
+    assert runs[0] == runs[1] not in runs[2:]
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"sample": 0}, "1 to 30"),
+        ({"sample": 31}, "1 to 30"),
+        ({"method": "simulate"}, "did you mean 'simulation'"),
+        ({"site": "mine"}, "set trucks"),
+        ({"loading": 0}, "loading is 0"),
+    ],
+)
+def test_bad_parameters(settings, message):
+    with pytest.raises(drs.ModelError, match=message):
+        drs.load(build, settings)
+
+
+def test_the_comparison_names_what_cannot_be_matched(tmp_path, monkeypatch):
+    choose = upgrades.choose
+    monkeypatch.setattr(upgrades, "choose", lambda trucks, method: choose(trucks, "columns"))
+    comparison = tables.compare(tmp_path, samples=[17, 28])
+    assert "in the paper: 28. Here: none." in comparison.notes[1]
+    row = json.loads(json.dumps(comparison.as_dict()))["rows"][0]
+    assert (row["paper: first"], row["first"]) == pytest.approx((18.82, 18.82), abs=0.02)
+    assert comparison.files[0].read_bytes().startswith(b"\x89PNG")
