@@ -8,6 +8,7 @@ from drs.kernel.failure import Failure
 from drs.kernel.limits import Boundary, Split, Store, Through
 from drs.kernel.part import Part, Setting
 from drs.kernel.plant import Plant
+from drs.kernel.reminder import Timer
 from drs.kernel.result import Result
 from drs.kernel.rule import Rule
 from drs.kernel.shared_limit import SharedLimit
@@ -60,6 +61,7 @@ __all__ = [
     "Split",
     "Store",
     "Through",
+    "Timer",
     "Triangular",
     "Uniform",
     "Unit",

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
+from datetime import date, datetime
 from numbers import Real
 
 from drs.errors import ModelError
@@ -51,3 +53,17 @@ def count(value: object, what: str) -> int:
     if not clean.is_integer():
         raise ModelError(f"{what} must be a whole number, not {value!r}")
     return value if isinstance(value, int) else int(clean)
+
+
+def moment(value: object, what: str) -> datetime:
+    """A date, with or without a time of day, or its ISO text. No time zone."""
+    if isinstance(value, str):
+        with suppress(ValueError):
+            value = datetime.fromisoformat(value.strip())
+    if not isinstance(value, date):
+        raise ModelError(f"{what} must be a date such as 2026-03-01T06:00:00, not {value!r}")
+    if not isinstance(value, datetime):
+        return datetime(value.year, value.month, value.day)
+    if value.tzinfo is not None:
+        raise ModelError(f"{what} has a time zone; give the site's own standard time without one")
+    return value

@@ -46,7 +46,8 @@ class Dock(drs.Unit):
         self._tally = [0, 0.0]
 
     def _rate_now(self) -> float:
-        return self.rate if self._line and not self._line[0].paused else 0.0
+        transfer = self.transfer
+        return 0.0 if transfer is None or transfer.paused else min(self.rate, transfer.rate)
 
     def _request(self, mass: float, vehicle: Vehicle | None) -> Transfer:
         transfer = Transfer(self, mass, vehicle)

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING, Self
 
 import simpy
 
 import drs
+from drs.checks import limit
 from units.vehicle import Vehicle
 
 if TYPE_CHECKING:
@@ -28,6 +30,7 @@ class Transfer(simpy.Event):
         self.arrived = float(self.env.now)
         self.began: float | None = None
         self.paused = False
+        self.rate = math.inf
         self._left = mass
         self._watch: drs.Watch | None = None
 
@@ -51,6 +54,11 @@ class Transfer(simpy.Event):
 
     def resume(self) -> None:
         self.paused = False
+        self.dock.changed()
+
+    def limit(self, rate: float) -> None:
+        """From now on move at most `rate`, whatever the dock could do."""
+        self.rate = limit(rate, f"the rate of a transfer at {self.dock.name!r}")
         self.dock.changed()
 
     def cancel(self) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from drs.checks import amount
@@ -18,6 +19,7 @@ class Vehicle:
         self.name = name
         self.payload = amount(payload, f"{name}.payload")
         self.load = amount(load, f"{name}.load")
+        self.material: str | Mapping[str, float] | None = None  # what it is filled with outside
         self.fleet: Fleet | None = None
         if self.load > self.payload:
             raise ModelError(f"{name}.load is {load:g}, above its payload of {payload:g}")

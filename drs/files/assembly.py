@@ -16,7 +16,14 @@ from drs.kernel.plant import Plant
 from drs.kernel.rule import Condition, Rule, flatten
 
 #: The keys of the plant itself, and what each measures.
-OPTIONS = {"until": "time", "warmup": "time", "step": "time", "seed": None, "solver": None}
+OPTIONS = {
+    "until": "time",
+    "warmup": "time",
+    "step": "time",
+    "seed": None,
+    "solver": None,
+    "start": None,
+}
 
 HEAD = {"time_unit", "mass_unit", "connect", *OPTIONS}
 

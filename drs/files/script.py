@@ -100,7 +100,9 @@ def _call(build: Build, own: dict[str, Any], rest: dict[str, Any], reader: Reade
     values = {key: reader.value(build, key, value, own, "") for key, value in own.items()}
     for key, value in values.items():
         _check_like_default(key, value, inspect.signature(build).parameters[key].default)
-    options = {k: option(reader, k, rest[k]) for k in ("seed", "solver", "step") if k in rest}
+    options = {
+        k: option(reader, k, rest[k]) for k in ("seed", "solver", "step", "start") if k in rest
+    }
     with explained(), imposing(options | imposed()), redirect_stdout(sys.stderr):
         plant = build(**values)
     if not isinstance(plant, Plant):

@@ -123,9 +123,9 @@ class Engine(Clock):
                 f"nothing limits the flow through {listing(error.args[0])} at time {self.now:.9g}; "
                 "give a rate to one of them, or to a unit between them"
             ) from None
-        except Inexact as error:
+        except Inexact as doubt:
             raise SimulationError(
-                f"the rates at time {self.now:.9g} cannot be trusted: {error.args[0]}; "
+                f"the rates at time {self.now:.9g} cannot be trusted: {doubt.args[0]}; "
                 "bring the plant's smallest and largest rates or ratios closer together"
             ) from None
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar, overload
 
 from drs.errors import ModelError, unknown
@@ -111,6 +111,10 @@ class Part:
 
     def metrics(self) -> dict[str, float]:
         """Its statistics since the warm-up. The result puts the part's name before each."""
+        return {}
+
+    def logs(self) -> Mapping[str, Sequence[Any]]:
+        """Its logs by name. Each is a list of rows: named tuples, or dictionaries."""
         return {}
 
     def reset(self) -> None:

@@ -8,6 +8,7 @@ import time
 from bisect import insort
 from collections import Counter
 from collections.abc import Callable, Mapping
+from datetime import date
 from itertools import pairwise
 from types import MappingProxyType
 from typing import Any, TypeVar
@@ -25,7 +26,8 @@ from drs.kernel.node import BOUNDARY, STORE
 from drs.kernel.options import imposed
 from drs.kernel.part import Part
 from drs.kernel.ports import check_ports
-from drs.kernel.result import Metrics, Result
+from drs.kernel.reminder import Timer
+from drs.kernel.result import Logs, Metrics, Result
 from drs.kernel.shared_limit import SharedLimit
 from drs.kernel.stepping import Ticker
 from drs.kernel.streams import Streams
@@ -41,6 +43,7 @@ SOLVERS = ("exact", "sweep")
 class Plant:
     """Units, their connections, and what acts on them, in one SimPy environment.
 
+    `start` is the date of time 0, for parts that use dates.
     `until` and `warmup` are the defaults of `run`. `trace` is True, or the most rows to keep.
     `solver="sweep"` and a fixed `step` are the methods of Béchard and Côté, for comparison.
     """
@@ -53,6 +56,7 @@ class Plant:
         seed: int = 0,
         replication: int = 0,
         env: simpy.Environment | None = None,
+        start: date | str | None = None,
         until: float | simpy.Event | None = None,
         warmup: float = 0,
         trace: bool | int = False,
@@ -63,6 +67,8 @@ class Plant:
         self.time_unit = time_unit
         self.mass_unit = mass_unit
         self.env: simpy.Environment = forced.get("env", env) or simpy.Environment()
+        start = forced.get("start", start)
+        self.start = checks.moment(start, "start") if start is not None else None
         self.until = until
         self.warmup = checks.amount(warmup, "warmup")
         self._streams = Streams(forced.get("seed", seed), forced.get("replication", replication))
@@ -146,6 +152,15 @@ class Plant:
     def observe(self, observer: Callable[[list[Unit]], object]) -> None:
         """After each solve, call `observer` with the units whose rates or states may have moved."""
         self._engine.observers.append(lambda nodes: observer(self._units_of(nodes)))
+
+    def timer(self, name: str, action: Callable[[], object]) -> Timer:
+        """A timer that is not set yet. `name` is the part that errors should blame."""
+        return Timer(self._engine, name, action)
+
+    @property
+    def tracing(self) -> bool:
+        """Whether it keeps a trace. Parts keep their bulky logs only then."""
+        return self._trace is not None
 
     # Finding and setting parts.
 
@@ -272,7 +287,12 @@ class Plant:
         metrics["plant.events"] = float(self._engine.events - self._counted[1])
         metrics["plant.balance_error"] = math.fsum(m for u in units for m in _gains(u, metrics))
         snapshot = self._trace.snapshot(units) if self._trace is not None else None
-        return Result(float(self.env.now), metrics, self._seconds, snapshot)
+        logs = {
+            f"{name}.{key}": list(rows)
+            for name, part in self._parts.items()
+            for key, rows in part.logs().items()
+        }
+        return Result(float(self.env.now), metrics, self._seconds, Logs(logs), snapshot)
 
     def _start(self) -> None:
         """Start the new parts: units first, and by name, so that their order changes nothing."""

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from drs.errors import ModelError, unknown
 from drs.kernel.trace import Snapshot
@@ -27,6 +28,26 @@ class Metrics(dict[str, float]):
         raise UnknownName(str(unknown("metric", name, self)))
 
 
+class Logs(Mapping[str, "pd.DataFrame"]):
+    """The parts' logs, such as "berth.visits". Each becomes a table when it is asked for."""
+
+    def __init__(self, rows: dict[str, list[Any]]) -> None:
+        self._rows = rows
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        if name not in self._rows:
+            raise UnknownName(str(unknown("log", name, self._rows)))
+        import pandas as pd
+
+        return pd.DataFrame(self._rows[name])
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._rows)
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+
 @dataclass
 class Result:
     """The statistics from the end of the warm-up to `time`."""
@@ -34,6 +55,7 @@ class Result:
     time: float
     metrics: Metrics
     seconds: float = field(compare=False)  # spent simulating
+    logs: Logs = field(repr=False, compare=False)
     _snapshot: Snapshot | None = field(default=None, repr=False, compare=False)
 
     @cached_property

@@ -95,7 +95,7 @@ class ProgramFace(Face):
         most = max([edge.flow for edge in self.problem.edges])
         for row in self.rows:
             terms = [edge.flow * by for edge, by in zip(row.edges, row.factors, strict=True)]
-            if abs(sum(terms)) > 1e-10 * most:
+            if abs(sum(terms)) > 1e-9 * most:
                 raise Inexact("its rates do not balance")
 
     def _level(

@@ -1,0 +1,29 @@
+"""A timer for parts: it can be moved or cancelled, which a SimPy timeout cannot."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from drs.checks import limit, number
+from drs.kernel.clock import Alarm, Clock
+
+
+class Timer:
+    """Calls its action once for each setting, before the processes of that instant run."""
+
+    def __init__(self, clock: Clock, name: str, action: Callable[[], object]) -> None:
+        self._clock = clock
+        self._alarm = Alarm(name, action)
+
+    def after(self, delay: float) -> None:
+        """Set it, in place of any earlier setting."""
+        self._clock.tick()
+        self._clock.after(self._alarm, limit(delay, f"the delay of {self._alarm.name!r}"))
+
+    def at(self, time: float) -> None:
+        """Set it for a time, or for now if that time has passed."""
+        self._clock.tick()
+        self._clock.at(self._alarm, number(time, f"the time of {self._alarm.name!r}"))
+
+    def cancel(self) -> None:
+        self._clock.heap.remove(self._alarm)

@@ -1,0 +1,166 @@
+"""The five flow rules on random networks, each proved by an independent linear program."""
+
+import os
+from itertools import permutations
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from networks import build, random_network, rates
+from oracle import SLACK, Oracle
+
+SEEDS = range(int(os.environ.get("DRS_SEEDS", 15)))
+
+KINDS = {
+    "plain": {},
+    "priorities": {"priorities": 0.5},
+    "ratios": {"ratios": 0.3, "priorities": 0.2},
+    "stores": {"stores": 0.6, "priorities": 0.2},
+    "loops": {"loops": 3},
+    "acyclic mix": {"ratios": 0.2, "priorities": 0.3, "stores": 0.4},
+    "loops and ratios": {"loops": 2, "ratios": 0.3},
+    "all": {"loops": 2, "ratios": 0.2, "priorities": 0.3, "stores": 0.4},
+    "loops, no ratios": {"loops": 3, "priorities": 0.3, "stores": 0.4},
+}
+
+
+def solved(kind, seed):
+    specs, links = random_network(seed, **KINDS[kind])
+    found = rates(build(specs, links))
+    return Oracle(specs, links), np.array([found[link] for link in links])
+
+
+def hold_priorities(oracle, flows):
+    for name, spec in oracle.specs.items():
+        for other in spec.get("priority", []):
+            oracle.at_least(oracle.branch(name, other), oracle.branch(name, other) @ flows)
+
+
+def hold_receipts(oracle, flows):
+    for receipt in oracle.receipts.values():
+        oracle.at_least(receipt, receipt @ flows)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_rules_1_and_5_every_unit_balances_and_nothing_circulates_unfed(kind):
+    for seed in SEEDS:
+        oracle, flows = solved(kind, seed)
+        assert oracle.violation(flows) <= 1e-12 * flows.max(), seed
+        assert not oracle.unfed(flows), seed
+
+
+@pytest.mark.parametrize("kind", ["priorities", "ratios", "stores", "acyclic mix"])
+def test_rule_2_each_priority_branch_carries_all_that_it_can(kind):
+    for seed in SEEDS:
+        oracle, flows = solved(kind, seed)
+        for claim in oracle.priorities():
+            branch = oracle.branch(*claim)
+            assert branch @ flows == pytest.approx(oracle.most(branch), abs=SLACK), seed
+            oracle.at_least(branch, branch @ flows)
+
+
+@pytest.mark.parametrize("kind", ["all", "loops, no ratios"])
+def test_rule_2_in_loops_the_first_claim_is_met_unless_that_needs_a_ghost(kind):
+    checked = 0
+    for seed in SEEDS:
+        oracle, flows = solved(kind, seed)
+        for spec in oracle.specs.values():
+            if "rank" in spec:
+                spec["rank"] = 1
+        for name, spec in oracle.specs.items():
+            if "priority" in spec and not _on_loop(oracle.graph, name, spec["priority"][0]):
+                spec["rank"] = 0
+                found = rates(build(oracle.specs, oracle.links))
+                flows = np.array([found[link] for link in oracle.links])
+                branch = oracle.branch(name, spec["priority"][0])
+                assert branch @ flows == pytest.approx(oracle.most(branch), abs=SLACK), seed
+                checked += 1
+                break
+    assert checked
+
+
+def _on_loop(graph, one, other):
+    return nx.has_path(graph, one, other) and nx.has_path(graph, other, one)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_rule_3_no_receiver_could_get_more_for_nothing(kind):
+    for seed in SEEDS:
+        oracle, flows = solved(kind, seed)
+        hold_priorities(oracle, flows)
+        hold_receipts(oracle, flows)
+        loops = {
+            n
+            for loop in nx.strongly_connected_components(oracle.graph)
+            for n in loop
+            if len(loop) > 1
+        }
+        # An empty store in a loop could "receive" a ghost, which rule 5 forbids.
+        real = [r for n, r in oracle.receipts.items() if n not in loops or oracle.specs[n]["level"]]
+        total = sum(real, np.zeros(len(flows)))
+        assert oracle.most(total) == pytest.approx(total @ flows, abs=10 * SLACK), seed
+
+
+@pytest.mark.parametrize("kind", ["plain", "loops"])
+def test_rule_3_plain_limits_give_the_maximum_flow(kind):
+    for seed in SEEDS:
+        oracle, flows = solved(kind, seed)
+        total = sum(oracle.receipts.values())
+        assert total @ flows == pytest.approx(oracle.most(total), abs=SLACK), seed
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_rule_4_no_junction_could_be_fairer_without_upsetting_another(kind):
+    """With all receipts and all other splits held, no branch above its share can help one below."""
+    for seed in SEEDS[: max(len(SEEDS) // 3, 1)]:
+        base, flows = solved(kind, seed)
+        for name in base.specs:
+            for low, high in permutations(base.shares(name), 2):
+                assert _could_move(base, flows, name, low, high) < 1e-5, (seed, name)
+
+
+def _could_move(base, flows, name, low, high):
+    weights = base.shares(name)
+    poor, rich = base.branch(name, low), base.branch(name, high)
+    if poor @ flows / weights[low] >= rich @ flows / weights[high] - SLACK:
+        return 0.0
+    oracle = Oracle(base.specs, base.links)
+    hold_priorities(oracle, flows)
+    hold_receipts(oracle, flows)
+    oracle.at_least(poor + rich, (poor + rich) @ flows)
+    oracle.at_least(-poor - rich, -(poor + rich) @ flows)
+    for junction in base.specs:
+        shares = base.shares(junction)
+        levels = {b: base.branch(junction, b) @ flows / w for b, w in shares.items()}
+        for other, level in levels.items():
+            row = base.branch(junction, other)
+            if len(shares) > 1 and (junction != name or other not in (low, high)):
+                oracle.at_least(row, level * shares[other])
+                if _on_loop(base.graph, junction, other):  # more in a loop upsets its split too
+                    oracle.at_most(row, level * shares[other] + 1e-3 * SLACK)
+    return oracle.most(poor) - poor @ flows
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_rule_5_the_order_of_declarations_changes_nothing(kind):
+    for seed in SEEDS:
+        specs, links = random_network(seed, **KINDS[kind])
+        results = [build(specs, links, shuffle).run(1e5).metrics for shuffle in (None, seed)]
+        assert results[0] == results[1], seed
+
+
+@pytest.mark.parametrize("spread", [0, 9])
+@pytest.mark.parametrize("kind", KINDS)
+def test_whole_runs_conserve_mass(kind, spread):
+    for seed in SEEDS:
+        specs, links = random_network(seed, spread=spread, **KINDS[kind])
+        metrics = build(specs, links).run(1e5).metrics
+        moved = max(metrics[f"{name}.total_out"] for name in specs)
+        assert abs(metrics["plant.balance_error"]) <= 1e-9 * moved, seed
+        for name, spec in specs.items():
+            if spec["type"] not in ("source", "sink"):
+                gain = metrics[f"{name}.total_in"] - metrics[f"{name}.total_out"]
+                held = metrics[f"{name}.level"] - spec.get("level", 0)
+                assert abs(gain - held) <= 1e-9 * moved, (seed, name)
+                assert 0 <= metrics[f"{name}.level"] <= spec.get("capacity", 0), (seed, name)
