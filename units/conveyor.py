@@ -21,6 +21,9 @@ class Conveyor(drs.Unit):
 
     inlet_count = outlet_count = (1, 1)
 
+    #: Material leaves in the order in which it came.
+    reclaim = "fifo"
+
     rate = drs.Setting(limit)
     transit = drs.Setting(amount)
 
