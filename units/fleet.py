@@ -11,7 +11,7 @@ import drs
 from drs import checks
 from drs.dimensions import Amount
 from drs.randomness import distribution
-from units.steps import Doing, Step
+from units.steps import Doing, Material, Step
 from units.vehicle import Vehicle
 
 #: A vehicle that goes round so often in next to no time will never stop.
@@ -39,7 +39,8 @@ class Fleet(drs.Part):
 
     `cycle` is a list of steps, or a generator function that takes a vehicle round once. A vehicle
     whose first transfer unloads starts full. A cycle that only unloads, or only loads, does the
-    other half between rounds, in no time.
+    other half between rounds, in no time. `material` is what they are filled with outside the
+    plant: a product's name, or a table of fractions.
     """
 
     section = "fleets"
@@ -48,11 +49,14 @@ class Fleet(drs.Part):
     payload = drs.Setting(_payload)
     cycle = drs.Setting(_cycle)
 
-    def __init__(self, name: str, count: int, payload: Amount, cycle: Cycle) -> None:
+    def __init__(
+        self, name: str, count: int, payload: Amount, cycle: Cycle, material: Material = None
+    ) -> None:
         super().__init__(name)
         self.count = count
         self.payload = payload
         self.cycle = cycle
+        self.material = material
         self._vehicles: dict[int, Vehicle] = {}
         self._payloads: dict[str, Callable[[], float]] = {}
         self.reset()
@@ -97,6 +101,7 @@ class Fleet(drs.Part):
     def _vehicle(self, number: int) -> Vehicle:
         vehicle = Vehicle(f"{self.name}_{number}", self.payload.mean)
         vehicle.fleet = self
+        vehicle.material = self.material
         return vehicle
 
     def _plan(self, vehicle: Vehicle) -> list[Callable[[], Doing]]:
@@ -141,6 +146,7 @@ class Fleet(drs.Part):
     def _refill(self, vehicle: Vehicle) -> None:
         self.choose_payload(vehicle)
         vehicle.load = vehicle.payload
+        vehicle.material = self.material
 
     def _refuse_spinning(self, took: float) -> None:
         now = self.plant.env.now

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 import simpy
@@ -19,6 +19,9 @@ if TYPE_CHECKING:
 D = TypeVar("D", bound=Dock)
 
 Doing = Generator[simpy.Event, Any, None]
+
+#: A product's name, or a table of fractions.
+Material = str | Mapping[str, float] | None
 
 
 class Step:
@@ -58,9 +61,25 @@ class Travel(Step):
 
 
 class Fill(Travel):
-    """Takes a time, in which the vehicle is filled outside the plant."""
+    """Takes a time, in which the vehicle is filled outside the plant.
+
+    It is filled with `material`, or else with its fleet's.
+    """
 
     cargo = 1
+
+    def __init__(self, time: Duration, material: Material = None) -> None:
+        super().__init__(time)
+        self.material = material
+
+    def plan(self, fleet: Fleet, vehicle: Vehicle, cause: str) -> Callable[[], Doing]:
+        fill = super().plan(fleet, vehicle, cause)
+
+        def do() -> Doing:
+            yield from fill()
+            vehicle.material = fleet.material if self.material is None else self.material
+
+        return do
 
 
 class Dump(Travel):
