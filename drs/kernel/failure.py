@@ -2,14 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
-from drs.dimensions import Duration
+from drs.checks import number
+from drs.dimensions import Duration, Number
 from drs.errors import ModelError, unknown
 from drs.kernel.breakdown import Breakdown
+from drs.kernel.fault import Fault, crew_of
 from drs.kernel.marks import MASS_IN, MASS_OUT, WORKING_TIME
+from drs.kernel.outages import (
+    Names,
+    Stoppable,
+    each_machine,
+    fraction,
+    part_name,
+    part_names,
+    stoppable,
+)
 from drs.kernel.part import Part, Setting
-from drs.kernel.unit import Unit, unit_names
+from drs.kernel.unit import Unit
 from drs.randomness import distribution
 
 CLOCKS = {"calendar": -1, "running": WORKING_TIME, "mass": MASS_OUT}
@@ -26,31 +37,44 @@ class Failure(Part):
 
     The `clock` of the uptime is "calendar", "running" (time spent working) or "mass" (moved).
     Down time is reported under `name`, or under "failure" if there is none.
+    With a `factor` above 0 the failure is partial: the unit runs on at that share of its rate.
+    With a `crew` the repair waits for one of its members; a lower `priority` is served first.
     """
 
     section = "failures"
 
-    units = Setting(unit_names)
+    units = Setting(part_names)
     uptime = Setting(distribution)
     repair = Setting(distribution)
     clock = Setting(_clock)
+    factor = Setting(fraction)
+    crew = Setting(part_name)
+    priority = Setting(number)
 
     def __init__(
         self,
-        units: Sequence[Unit | str] | Unit | str,
+        units: Names,
         uptime: Duration,
         repair: Duration,
         clock: str = "calendar",
         name: str | None = None,
+        *,
+        factor: Number = 0,
+        crew: Part | str | None = None,
+        priority: float = 0,
     ) -> None:
         super().__init__(name)
         self.units = units
         self.uptime = uptime
         self.repair = repair
         self.clock = clock
+        self.factor = factor
+        self.crew = crew
+        self.priority = priority
         self._cause = name or "failure"
-        self._breakdowns: list[Breakdown] = []
+        self._breakdowns: list[Breakdown | Fault] = []
         self._before = 0
+        self._derated_before = 0.0
 
     @staticmethod
     def dimension(key: str, given: Mapping[str, object]) -> str | None:
@@ -62,25 +86,42 @@ class Failure(Part):
             raise ModelError(
                 f"{self.name}: uptime and repair are both 0; give one of them a length"
             )
+        crew_of(self)
         for name in sorted(self.units):
-            unit = self.plant.unit(name, by=self)
+            each_machine(stoppable(name, self), self._begin)
+
+    def _begin(self, thing: Stoppable) -> None:
+        stream = self.plant._claim_stream(f"{thing.name}.{self._cause}")
+        uptime = self.plant.sampler(f"{stream}.uptime", self.uptime, unit=thing)
+        repair = self.plant.sampler(f"{stream}.repair", self.repair, unit=thing)
+        if isinstance(thing, Unit) and self._is_plain(thing):
             gauge = CLOCKS[self.clock]
-            if gauge == MASS_OUT and not unit.outlets:
+            if gauge == MASS_OUT and not thing.outlets:
                 gauge = MASS_IN
-            stream = self.plant._claim_stream(f"{name}.{self._cause}")
-            uptime = self.plant.sampler(f"{stream}.uptime", self.uptime, unit=unit)
-            repair = self.plant.sampler(f"{stream}.repair", self.repair, unit=unit)
-            self._breakdowns.append(Breakdown(unit._node, self._cause, gauge, uptime, repair))
-            self._breakdowns[-1].wear()
+            self._breakdowns.append(Breakdown(thing._node, self._cause, gauge, uptime, repair))
+        else:
+            self._breakdowns.append(Fault(self, thing, uptime, repair))
+        self._breakdowns[-1].wear()
+
+    def _is_plain(self, unit: Unit) -> bool:
+        own_way = unit._has("fail") or unit._has("repair")
+        return self.factor == 0 and self.crew is None and not own_way
 
     def changed(self) -> None:
         raise ModelError(f"{self.name} cannot be changed once the run has begun")
 
     def metrics(self) -> dict[str, float]:
-        return {"count": self._count() - self._before}
+        metrics: dict[str, float] = {"count": self._count() - self._before}
+        if self.factor:
+            metrics["time_derated"] = self._derated() - self._derated_before
+        return metrics
 
     def reset(self) -> None:
         self._before = self._count()
+        self._derated_before = self._derated()
+
+    def _derated(self) -> float:
+        return sum(each.time for each in self._breakdowns if isinstance(each, Fault))
 
     def _count(self) -> int:
         return sum(breakdown.count for breakdown in self._breakdowns)

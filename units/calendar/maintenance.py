@@ -1,0 +1,112 @@
+"""Planned maintenance that comes round again and again."""
+
+from __future__ import annotations
+
+import itertools
+from calendar import monthrange
+from collections.abc import Iterator, Sequence
+from datetime import MAXYEAR, date, datetime
+
+import drs
+from drs import checks
+from drs.dimensions import Duration, Number, Time
+from drs.kernel.outages import Names, Stoppable, each_machine
+from drs.randomness import distribution
+from units.calendar.spells import Spells, Window
+from units.dates import date_of, time_of
+
+
+def time_or_date(value: object, what: str) -> float | datetime:
+    """A time of the plant, or a date."""
+    if isinstance(value, (str, date)):
+        return checks.moment(value, what)
+    return checks.amount(value, what)
+
+
+def plant_time(part: drs.Part, when: float | datetime) -> float:
+    return time_of(part.plant, when, part.name) if isinstance(when, datetime) else when
+
+
+def is_date(value: object) -> bool:
+    """Whether a file's text is meant as a date, and not as a quantity."""
+    return isinstance(value, str) and value.strip()[:4].isdecimal() and value.strip()[4:5] == "-"
+
+
+class Maintenance(Spells):
+    """Takes `units` down for `duration`: at `first`, then after each `every` or so many `months`.
+
+    The interval runs from beginning to beginning, and `first` is one interval by default. With a
+    `stagger`, each unit, and each truck of a fleet, begins that much after the one before.
+    """
+
+    section = "maintenance"
+
+    duration = drs.Setting(distribution)
+    every = drs.Setting(lambda v, what: None if v is None else checks.positive(v, what))
+    months = drs.Setting(checks.count)
+    first = drs.Setting(lambda v, what: None if v is None else time_or_date(v, what))
+    stagger = drs.Setting(checks.amount)
+
+    def __init__(
+        self,
+        name: str | None = None,
+        units: Names = (),
+        *,
+        duration: Duration,
+        every: Time | None = None,
+        months: int = 0,
+        first: Time | date | str | None = None,
+        stagger: Time = 0,
+        factor: Number = 0,
+    ) -> None:
+        super().__init__(name, units, factor)
+        self.duration = duration
+        self.every = every
+        self.months = months
+        self.first = first
+        self.stagger = stagger
+
+    @staticmethod
+    def dimension(key: str, given: dict[str, object]) -> str | None:
+        """What a key measures, where its annotation cannot say."""
+        return "date" if key == "first" and is_date(given.get(key)) else None
+
+    def windows(self) -> Iterator[Window]:
+        return self._windows(0.0, self.name)
+
+    def _begin(self, things: Sequence[Stoppable]) -> None:
+        if (self.every is None) == (self.months == 0):
+            raise drs.ModelError(f"{self.name} needs either every or months; give one of them")
+        if self.every is not None and self.duration.mean >= self.every:
+            raise drs.ModelError(
+                f"{self.name} lasts {self.duration.mean:g} and comes every {self.every:g}, so it "
+                "never ends; give a shorter duration"
+            )
+        if not self.stagger:
+            return super()._begin(things)
+        turns = itertools.count()
+
+        def follow(thing: Stoppable) -> None:
+            delay = next(turns) * self.stagger
+            self._follow(self._windows(delay, f"{thing.name}.{self.name}"), [thing])
+
+        for thing in things:
+            each_machine(thing, follow)
+
+    def _windows(self, delay: float, stream: str) -> Iterator[Window]:
+        duration = self.plant.sampler(f"{stream}.duration", self.duration)
+        for begin in self._beginnings():
+            yield begin + delay, begin + delay + duration()
+
+    def _beginnings(self) -> Iterator[float]:
+        first = 0.0 if self.first is None else plant_time(self, self.first)
+        for turn in itertools.count(1 if self.first is None else 0):
+            if self.every is not None:
+                yield first + turn * self.every
+                continue
+            day = date_of(self.plant, first, self.name)
+            year, month = divmod(12 * day.year + day.month - 1 + turn * self.months, 12)
+            if year > MAXYEAR:
+                return
+            day = day.replace(year, month + 1, min(day.day, monthrange(year, month + 1)[1]))
+            yield time_of(self.plant, day, self.name)

@@ -1,0 +1,142 @@
+"""The base of parts that are on for spells of time: shifts, seasons, storms, shutdowns."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import simpy
+
+import drs
+from drs.checks import amount
+from drs.kernel.outages import Names, Stoppable, expect, part_names, stoppable
+
+#: When a spell begins and when it ends, in the plant's time.
+Window = tuple[float, float]
+
+NEVER = (math.inf, math.inf)
+
+
+class Spells(drs.Part):
+    """While it is on, `units` are down under its name or, with a `factor` above 0, derated.
+
+    A subclass gives `windows()`. Windows that touch or overlap make one spell.
+    """
+
+    units = drs.Setting(part_names)
+    factor = drs.Setting(amount)
+
+    _begun = False
+
+    def __init__(self, name: str | None, units: Names, factor: float) -> None:
+        super().__init__(name)
+        self.units = units
+        self.factor = factor
+        self._cause = name or self.kind()
+        self._depth = 0  # how many of its tracks are on
+        self._count = 0
+        self._time = self._since = 0.0
+        self._events: dict[bool, simpy.Event] = {}
+
+    def __setattr__(self, key: str, value: Any) -> None:
+        if self._begun and key[0] != "_":
+            raise drs.ModelError(f"{self.name} cannot be changed once the run has begun")
+        super().__setattr__(key, value)
+
+    def windows(self) -> Iterator[Window]:
+        """Its windows in the order of their beginnings, from any that is open now."""
+        raise NotImplementedError
+
+    @property
+    def is_on(self) -> bool:
+        self.start()  # a process may ask at time 0, before the plant has started its parts
+        return self._depth > 0
+
+    def on(self) -> simpy.Event:
+        """Happens when a spell begins, or at once during one."""
+        return self._event(True)
+
+    def off(self) -> simpy.Event:
+        """Happens when the spell ends, or at once between two."""
+        return self._event(False)
+
+    def start(self) -> None:
+        if not self._begun:
+            things = [stoppable(name, self) for name in self.units]
+            self._begun = True
+            self._begin(things)
+
+    def metrics(self) -> dict[str, float]:
+        going_on = self.plant.env.now - self._since if self._depth else 0.0
+        return {"count": self._count, "time_on": self._time + going_on}
+
+    def reset(self) -> None:
+        self._count, self._time, self._since = 0, 0.0, self.plant.env.now
+
+    def _begin(self, things: Sequence[Stoppable]) -> None:
+        self._follow(self.windows(), things)
+
+    def _follow(self, windows: Iterator[Window], things: Sequence[Stoppable]) -> None:
+        for thing in things:
+            self._prepare(thing)
+
+        def switch(on: bool) -> None:
+            for thing in things:
+                self._act(thing, on)
+            self._switched(on)
+
+        _Track(self, windows, switch)
+
+    def _prepare(self, thing: Stoppable) -> None:
+        if self.factor == 0:
+            expect(thing, self._cause)
+
+    def _act(self, thing: Stoppable, on: bool) -> None:
+        if self.factor:
+            thing.derate(self.factor if on else 1.0, self.name)
+        elif on:
+            thing.fail(self._cause)
+        else:
+            thing.repair(self._cause)
+
+    def _switched(self, on: bool) -> None:
+        now = self.plant.env.now
+        if self._depth:
+            self._time += now - self._since
+        self._since = now
+        self._depth += 1 if on else -1
+        self._count += on
+        if (event := self._events.pop(self._depth > 0, None)) is not None:
+            event.succeed()
+
+    def _event(self, on: bool) -> simpy.Event:
+        if self.is_on == on:
+            return self.plant.env.event().succeed()
+        return self._events.setdefault(on, self.plant.env.event())
+
+
+class _Track:
+    """Calls `switch` at each edge of a series of windows."""
+
+    def __init__(
+        self, part: Spells, windows: Iterator[Window], switch: Callable[[bool], None]
+    ) -> None:
+        self._env = part.plant.env
+        self._windows = windows
+        self._switch = switch
+        self._on = False
+        self._window = next(windows, NEVER)
+        self._timer = part.plant.timer(part.name, self._step)
+        self._step()
+
+    def _step(self) -> None:
+        now = self._env.now
+        while self._window[1] <= now:
+            self._window = next(self._windows, NEVER)
+        begin, end = self._window
+        on = begin <= now
+        if on != self._on:
+            self._on = on
+            self._switch(on)
+        self._timer.at(end if on else begin)
