@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Callable, Sequence
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 import drs
 from drs import checks
-from drs.dimensions import Amount
+from drs.dimensions import Amount, Length
+from drs.errors import unknown
 from drs.randomness import distribution
+from units.diary import Account, Activity, Diary, Ledger
 from units.steps import Doing, Material, Step
 from units.vehicle import Vehicle
 
@@ -18,6 +19,13 @@ from units.vehicle import Vehicle
 SPINS = 1000
 
 Cycle = Annotated[Sequence[Step] | Callable[[Vehicle], Doing], "steps"]
+
+#: A vessel's draught: one figure, or one when it is empty and one when it carries its payload.
+Draught = Sequence[Length] | Length | None
+
+Plan = list[tuple[Callable[[], Doing], Account]]
+
+P = TypeVar("P", bound=drs.Part)
 
 
 def _cycle(value: Any, what: str) -> Any:
@@ -34,13 +42,23 @@ def _payload(value: object, what: str) -> drs.Distribution:
     return payload
 
 
+def _draught(value: object, what: str) -> tuple[float, float] | None:
+    if value is None:
+        return None
+    pair = value if isinstance(value, (list, tuple)) else (value, value)
+    if len(pair) != 2 or checks.amount(pair[0], what) > checks.amount(pair[1], what):
+        raise drs.ModelError(f"{what} is {value!r}; give [when empty, when full], in that order")
+    return float(pair[0]), float(pair[1])
+
+
 class Fleet(drs.Part):
     """`count` vehicles of `payload` start together, and repeat `cycle`.
 
     `cycle` is a list of steps, or a generator function that takes a vehicle round once. A vehicle
     whose first transfer unloads starts full. A cycle that only unloads, or only loads, does the
     other half between rounds, in no time. `material` is what they are filled with outside the
-    plant: a product's name, or a table of fractions.
+    plant: a product's name, or a table of fractions. At berths and channels a higher `priority`
+    goes first. `draught` grows in a straight line with the load.
     """
 
     section = "fleets"
@@ -48,25 +66,44 @@ class Fleet(drs.Part):
     count = drs.Setting(checks.count)
     payload = drs.Setting(_payload)
     cycle = drs.Setting(_cycle)
+    priority = drs.Setting(checks.number)
+    draught = drs.Setting(_draught)
 
     def __init__(
-        self, name: str, count: int, payload: Amount, cycle: Cycle, material: Material = None
+        self,
+        name: str,
+        count: int,
+        payload: Amount,
+        cycle: Cycle,
+        material: Material = None,
+        *,
+        priority: float = 0,
+        draught: Draught = None,
     ) -> None:
         super().__init__(name)
         self.count = count
         self.payload = payload
         self.cycle = cycle
         self.material = material
+        self.priority = priority
+        self.draught = draught
         self._vehicles: dict[int, Vehicle] = {}
         self._payloads: dict[str, Callable[[], float]] = {}
-        self.reset()
+        self._ledger = Ledger(name)
 
     @property
     def vehicles(self) -> list[Vehicle]:
         return list(self._vehicles.values())
 
     def start(self) -> None:
-        self._plan(self._vehicle(0))  # so that even an empty fleet's mistakes are found
+        if self.plant.tracing:
+            self._ledger.rows = []
+        steps = () if callable(self.cycle) else self.cycle
+        for place, step in enumerate(steps):
+            step.check(self, steps[:place], steps[place + 1 :])
+        spare = self._vehicle(0)
+        self._plan(spare)  # so that even an empty fleet's mistakes are found
+        del self._ledger.diaries[spare]
         self.changed()
 
     def changed(self) -> None:
@@ -77,76 +114,135 @@ class Fleet(drs.Part):
                 self._vehicles[number] = self._vehicle(number)
                 self.plant.env.process(self._run(number))
 
+    def metrics(self) -> dict[str, float]:
+        return self._ledger.metrics()
+
+    def logs(self) -> dict[str, list[Activity]]:
+        rows = self._ledger.rows
+        return {} if rows is None else {"activities": rows + self._ledger.unfinished()}
+
+    def reset(self) -> None:
+        self._ledger.reset()
+
+    # For steps.
+
     def choose_payload(self, vehicle: Vehicle) -> None:
-        """For steps: an empty vehicle draws a new payload when it comes to be loaded."""
+        """An empty vehicle draws a new payload when it comes to be loaded."""
         if vehicle.load == 0:
             if vehicle.name not in self._payloads:
-                draw = self.plant.sampler(f"{vehicle.name}.payload", self.payload, vehicle=vehicle)
+                draw = self.sampler(f"{vehicle.name}.payload", self.payload, vehicle)
                 self._payloads[vehicle.name] = draw
             vehicle.payload = self._payloads[vehicle.name]()
 
+    def fill(self, vehicle: Vehicle, material: Material = None) -> None:
+        """Fill a vehicle outside the plant."""
+        vehicle.load = vehicle.payload
+        vehicle.material = self.material if material is None else material
+
     def waited(self, time: float) -> None:
-        """For steps: count one visit, and its time in a queue."""
-        self._visits += 1
-        self._waited += time
+        """Count one visit, and its time in a queue."""
+        ledger = self._ledger
+        ledger.visits += 1
+        ledger.waited += time
 
-    def metrics(self) -> dict[str, float]:
-        mean_wait = self._waited / self._visits if self._visits else 0.0
-        return {"trips": self._trips, "mean_wait": mean_wait}
+    def sampler(self, cause: str, value: object, vehicle: Vehicle) -> Callable[[], float]:
+        """A function that draws for this vehicle."""
+        return self.plant.sampler(cause, value, vehicle=vehicle)
 
-    def reset(self) -> None:
-        self._trips = self._visits = 0
-        self._waited = 0.0
+    def diary(self, vehicle: Vehicle) -> Diary:
+        """The record of a vehicle's time: `fleet.diary(vehicle).switch("refuel", "depot")`."""
+        if vehicle not in self._ledger.diaries:
+            self._ledger.diaries[vehicle] = Diary(self._ledger, vehicle, self.plant)
+        return self._ledger.diaries[vehicle]
+
+    def draughts(self, vehicle: Vehicle) -> tuple[float, float]:
+        """A vessel's draught when it is empty, and when it is full."""
+        laden = self.diary(vehicle).laden
+        if laden is not None:
+            return min(self.draught[0], laden) if self.draught else laden, laden
+        if self.draught is None:
+            raise drs.ModelError(
+                f"{self.name} meets a limit on draught but has none; add draught = [empty, full]"
+            )
+        return self.draught
+
+    def find(self, part: drs.Part | str, kind: type[P]) -> P:
+        """The part of the plant that a step names."""
+        parts = self.plant.parts
+        found = parts.get(part) if isinstance(part, str) else part
+        if isinstance(found, kind) and parts.get(found.name) is found:
+            return found
+        if isinstance(found, kind):
+            raise drs.ModelError(f"{found.name!r} is not in this plant; add it with plant.add(...)")
+        known = [name for name, each in parts.items() if isinstance(each, kind)]
+        raise drs.ModelError(f"{self.name}: {unknown(kind.kind(), part, known)}")
+
+    # The rounds.
 
     def _vehicle(self, number: int) -> Vehicle:
         vehicle = Vehicle(f"{self.name}_{number}", self.payload.mean)
         vehicle.fleet = self
         vehicle.material = self.material
+        self.diary(vehicle)
         return vehicle
 
-    def _plan(self, vehicle: Vehicle) -> list[Callable[[], Doing]]:
+    def _stream(self, vehicle: Vehicle) -> str:
+        return vehicle.name
+
+    def _plan(self, vehicle: Vehicle) -> Plan:
         cycle = self.cycle
         if callable(cycle):
-            return [lambda: self._own_round(cycle, vehicle)]
-        seen: Counter[str] = Counter()
-        plans = []
+            return [(lambda: self._own_round(cycle, vehicle), self._ledger.account("cycle"))]
+        seen: dict[str, int] = {}
+        plan, stream = [], self._stream(vehicle)
         for step in cycle:
             kind = type(step).__name__.lower()
-            seen[kind] += 1
-            plans.append(step.plan(self, vehicle, f"{vehicle.name}.{kind}.{seen[kind]}"))
-        return plans
+            seen[kind] = seen.get(kind, 0) + 1
+            account = self._ledger.account(step.activity)
+            account.is_step = True
+            plan.append((step.plan(self, vehicle, f"{stream}.{kind}.{seen[kind]}"), account))
+        return plan
 
     def _own_round(self, cycle: Callable[[Vehicle], Doing], vehicle: Vehicle) -> Doing:
         self.choose_payload(vehicle)
         yield from cycle(vehicle)
 
+    def _again(self, number: int, rounds: int) -> bool:
+        return number <= self.count
+
     def _run(self, number: int) -> Doing:
-        vehicle, env = self._vehicles[number], self.plant.env
-        cycle, plans = self.cycle, self._plan(vehicle)
+        vehicle, ledger = self._vehicles[number], self._ledger
+        cycle, plan, diary = self.cycle, self._plan(vehicle), self.diary(vehicle)
         cargoes = [] if callable(cycle) else [step.cargo for step in cycle if step.cargo]
         if cargoes and cargoes[0] < 0:
             self._refill(vehicle)
-        rounds, since = 0, -math.inf
-        while number <= self.count:
+        rounds, since, now = 0, -math.inf, diary.since
+        while self._again(number, rounds):
             if self.cycle is not cycle:
                 raise drs.ModelError(f"{self.name}.cycle cannot change once the run has begun")
-            for plan in plans:
-                yield from plan()
-            self._trips += 1
+            set_out = now
+            for do, account in plan:
+                diary.account, diary.place, diary.began = account, "", now
+                yield from do()
+                now = diary.close()
+                diary.turn = None
+                account.done += 1
+                account.took += now - diary.began
+            ledger.trips += 1
+            ledger.trip_time += now - set_out
             if cargoes and 1 not in cargoes:
                 self._refill(vehicle)
             elif cargoes and -1 not in cargoes:
                 vehicle.load = 0.0
             rounds += 1
             if rounds % SPINS == 0:
-                self._refuse_spinning(env.now - since)
-                since = env.now
-        del self._vehicles[number]
+                self._refuse_spinning(now - since)
+                since = now
+        del self._vehicles[number], ledger.diaries[vehicle]
 
     def _refill(self, vehicle: Vehicle) -> None:
         self.choose_payload(vehicle)
-        vehicle.load = vehicle.payload
-        vehicle.material = self.material
+        self.fill(vehicle)
 
     def _refuse_spinning(self, took: float) -> None:
         now = self.plant.env.now

@@ -2,40 +2,63 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Mapping
+import math
+from collections.abc import Callable, Generator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 import simpy
 
 import drs
-from drs.dimensions import Duration
+from drs import checks
+from drs.dimensions import Duration, Mass, Rate
 from drs.randomness import distribution
 from units.dock import Dock, Loader, Unloader
+from units.stages import Stages
 from units.vehicle import Vehicle
 
 if TYPE_CHECKING:
     from units.fleet import Fleet
+    from units.transfer import Transfer
 
 D = TypeVar("D", bound=Dock)
 
 Doing = Generator[simpy.Event, Any, None]
+
+Docks = Dock | str | Sequence[Dock | str]
 
 #: A product's name, or a table of fractions.
 Material = str | Mapping[str, float] | None
 
 
 class Step:
-    """One thing that a vehicle does. In a file, `Travel(12)` is `{ travel = 12 }`."""
+    """One thing that a vehicle does. In a file, `Travel(12)` is `{ travel = 12 }`.
+
+    Its time is reported under its `name`, or else under its kind.
+    """
 
     section: ClassVar[str] = "steps"
 
     #: 1 if it puts material into the vehicle, -1 if it takes material out.
     cargo: ClassVar[int] = 0
 
+    name: str | None = None
+
+    def __init__(self, name: str | None = None) -> None:
+        if name is not None and not (isinstance(name, str) and name.strip()):
+            raise drs.ModelError(f"a step's name must be some text, not {name!r}")
+        self.name = name
+
+    @property
+    def activity(self) -> str:
+        return self.name or type(self).__name__.lower()
+
+    def check(self, fleet: Fleet, before: Sequence[Step], after: Sequence[Step]) -> None:
+        """Called once, with the rest of the cycle: refuse an order that makes no sense."""
+
     def plan(self, fleet: Fleet, vehicle: Vehicle, cause: str) -> Callable[[], Doing]:
         """Look up names and streams, once. The result is called each time the vehicle gets here.
 
-        `cause` is a name for the step's random stream.
+        `cause` is a name for the step's random stream; give it to `fleet.sampler`.
         """
         raise NotImplementedError
 
@@ -43,21 +66,27 @@ class Step:
 class Travel(Step):
     """Takes a time."""
 
-    def __init__(self, time: Duration) -> None:
+    def __init__(self, time: Duration, name: str | None = None) -> None:
+        super().__init__(name)
         self.time = distribution(time, type(self).__name__.lower())
 
     def plan(self, fleet: Fleet, vehicle: Vehicle, cause: str) -> Callable[[], Doing]:
-        draw = fleet.plant.sampler(cause, self.time, vehicle=vehicle)
-        timeout = fleet.plant.env.timeout
+        draw, env = fleet.sampler(cause, self.time, vehicle), fleet.plant.env
+        timeout, cargo = simpy.Timeout, self.cargo
 
         def do() -> Doing:
-            if self.cargo > 0:
+            if cargo > 0:
                 fleet.choose_payload(vehicle)
-            yield timeout(draw())
-            if self.cargo:
-                vehicle.load = vehicle.payload if self.cargo > 0 else 0.0
+            yield timeout(env, draw())
+            if cargo > 0:
+                self._fill(fleet, vehicle)
+            elif cargo:
+                vehicle.load = 0.0
 
         return do
+
+    def _fill(self, fleet: Fleet, vehicle: Vehicle) -> None:
+        fleet.fill(vehicle)
 
 
 class Fill(Travel):
@@ -68,18 +97,12 @@ class Fill(Travel):
 
     cargo = 1
 
-    def __init__(self, time: Duration, material: Material = None) -> None:
-        super().__init__(time)
+    def __init__(self, time: Duration, material: Material = None, name: str | None = None) -> None:
+        super().__init__(time, name)
         self.material = material
 
-    def plan(self, fleet: Fleet, vehicle: Vehicle, cause: str) -> Callable[[], Doing]:
-        fill = super().plan(fleet, vehicle, cause)
-
-        def do() -> Doing:
-            yield from fill()
-            vehicle.material = fleet.material if self.material is None else self.material
-
-        return do
+    def _fill(self, fleet: Fleet, vehicle: Vehicle) -> None:
+        fleet.fill(vehicle, self.material)
 
 
 class Dump(Travel):
@@ -89,13 +112,17 @@ class Dump(Travel):
 
 
 class _Visit(Step):
-    def __init__(self, at: Dock | str) -> None:
-        if not isinstance(at, (Dock, str)):
+    def __init__(self, at: Docks, mass: float | None, stages: Stages, name: str | None) -> None:
+        super().__init__(name)
+        self._at = list(at) if isinstance(at, (list, tuple)) else [at]
+        if not self._at or not all(isinstance(each, (Dock, str)) for each in self._at):
             raise drs.ModelError(f"{type(self).__name__.lower()} must name a unit, not {at!r}")
         self.at = at
+        self.mass = math.inf if mass is None else checks.limit(mass, "mass")
+        self._stages = stages
 
-    def _dock(self, fleet: Fleet, kind: type[D]) -> D:
-        unit = fleet.plant.unit(self.at, by=fleet)
+    def _dock(self, fleet: Fleet, at: Any, kind: type[D]) -> D:
+        unit = fleet.plant.unit(at, by=fleet)
         if not isinstance(unit, kind):
             raise drs.ModelError(
                 f"{fleet.name} cannot {type(self).__name__.lower()} at the {unit.kind()} "
@@ -103,31 +130,103 @@ class _Visit(Step):
             )
         return unit
 
+    def _visit(
+        self,
+        fleet: Fleet,
+        vehicle: Vehicle,
+        cause: str,
+        kind: type[D],
+        request: Callable[[D], Transfer],
+    ) -> Callable[[], Doing]:
+        docks = [self._dock(fleet, at, kind) for at in self._at]
+        only = docks[0] if len(docks) == 1 else None
+        diary, stages = fleet.diary(vehicle), self._stages or None
+        pause = fleet.sampler(f"{cause}.pause", self._stages.pause, vehicle)
+        if self._stages.cuts:
+            diary.ledger.account(self._stages.activity)
+
+        def do() -> Doing:
+            dock = min(docks, key=_crowd) if only is None else only
+            diary.place = dock.name
+            diary.turn = transfer = request(dock)
+            if stages is None:
+                yield transfer
+            else:
+                yield from stages.follow(transfer, diary, pause)
+
+        return do
+
+
+def _crowd(dock: Dock) -> int:
+    return dock.queue + (dock.transfer is not None)
+
 
 class Load(_Visit):
-    """Queues at a loader, and stays until the vehicle is full."""
+    """Queues at a loader, and stays until the vehicle is full. Of several, at the least busy.
+
+    It takes at most `mass`, and no more than leaves it within the draught that `channel` allows.
+    Between `hatches` the loader stops for `pause`. The last `trim` goes at up to `trim_rate`.
+    """
 
     cargo = 1
 
+    def __init__(
+        self,
+        at: Docks,
+        *,
+        mass: Mass | None = None,
+        channel: drs.Part | str | None = None,
+        hatches: int | Sequence[float] = 1,
+        pause: Duration = 0,
+        trim: Mass = 0,
+        trim_rate: Rate | None = None,
+        name: str | None = None,
+    ) -> None:
+        stages = Stages(("hatches", "pause"), hatches, pause, trim, trim_rate)
+        super().__init__(at, mass, stages, name)
+        self.channel = channel
+
     def plan(self, fleet: Fleet, vehicle: Vehicle, cause: str) -> Callable[[], Doing]:
-        loader = self._dock(fleet, Loader)
+        afloat = None
+        if self.channel is not None:
+            from units.port.channel import load_limit  # the port is built on this module
 
-        def do() -> Doing:
+            afloat = load_limit(fleet, vehicle, self.channel)
+
+        def request(loader: Loader) -> Transfer:
             fleet.choose_payload(vehicle)
-            yield loader.load(vehicle)
+            if afloat is None and self.mass == math.inf:
+                return loader.load(vehicle)
+            most = vehicle.payload if afloat is None else afloat()
+            return loader.load(vehicle, min(self.mass, max(most - vehicle.load, 0.0)))
 
-        return do
+        return self._visit(fleet, vehicle, cause, Loader, request)
 
 
 class Unload(_Visit):
-    """Queues at an unloader, and stays until the vehicle is empty."""
+    """Queues at an unloader, and stays until the vehicle is empty. Of several, at the least busy.
+
+    It gives at most `mass`. Between `rakes` (or a ship's holds) the unloader stops for `shunt`.
+    The last `trim` goes at up to `trim_rate`.
+    """
 
     cargo = -1
 
+    def __init__(
+        self,
+        at: Docks,
+        *,
+        mass: Mass | None = None,
+        rakes: int | Sequence[float] = 1,
+        shunt: Duration = 0,
+        trim: Mass = 0,
+        trim_rate: Rate | None = None,
+        name: str | None = None,
+    ) -> None:
+        super().__init__(at, mass, Stages(("rakes", "shunt"), rakes, shunt, trim, trim_rate), name)
+
     def plan(self, fleet: Fleet, vehicle: Vehicle, cause: str) -> Callable[[], Doing]:
-        unloader = self._dock(fleet, Unloader)
+        def request(unloader: Unloader) -> Transfer:
+            return unloader.unload(vehicle, self.mass if self.mass < vehicle.load else None)
 
-        def do() -> Doing:
-            yield unloader.unload(vehicle)
-
-        return do
+        return self._visit(fleet, vehicle, cause, Unloader, request)

@@ -1,0 +1,158 @@
+"""Where a fleet's time goes."""
+
+from __future__ import annotations
+
+import warnings
+from typing import TYPE_CHECKING, NamedTuple
+
+import drs
+
+if TYPE_CHECKING:
+    from units.transfer import Transfer
+    from units.vehicle import Vehicle
+
+#: The activities in which a vehicle only waits.
+WAITS = ("queue", "tide")
+
+#: The most rows that a fleet's log of activities keeps.
+MOST_ROWS = 1_000_000
+
+
+class Activity(NamedTuple):
+    """A row of the log: a bar of a Gantt chart."""
+
+    vehicle: str
+    activity: str
+    place: str
+    start: float
+    end: float
+
+
+class Account:
+    """All the time in one activity; and the number and length of its finished steps."""
+
+    __slots__ = ("done", "is_step", "name", "time", "took", "waits")
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.waits = name in WAITS
+        self.is_step = False
+        self.time = self.took = 0.0
+        self.done = 0
+
+
+class Ledger:
+    """A fleet's statistics."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.accounts: dict[str, Account] = {}
+        self.diaries: dict[Vehicle, Diary] = {}
+        self.rows: list[Activity] | None = None
+        self.queue = self.account("queue")
+        self.trips = self.visits = 0
+        self.waited = self.trip_time = 0.0
+
+    def account(self, activity: str) -> Account:
+        if activity not in self.accounts:
+            self.accounts[activity] = Account(activity)
+        return self.accounts[activity]
+
+    def note(self, row: Activity) -> None:
+        if self.rows is None or row.end <= row.start or len(self.rows) >= MOST_ROWS:
+            return
+        self.rows.append(row)
+        if len(self.rows) == MOST_ROWS:
+            warnings.warn(
+                f"{self.name}.activities is full at time {row.end:g} and takes no more rows; "
+                "trace a shorter run",
+                drs.ModelWarning,
+                stacklevel=2,
+            )
+
+    def unfinished(self) -> list[Activity]:
+        """The activities in hand, up to now."""
+        rows = (row for diary in self.diaries.values() for row in diary.open_rows())
+        return [row for row in rows if row.end > row.start]
+
+    def metrics(self) -> dict[str, float]:
+        found = {
+            "trips": self.trips,
+            "mean_wait": self.waited / self.visits if self.visits else 0.0,
+            "mean_trip": self.trip_time / self.trips if self.trips else 0.0,
+        }
+        accounts = sorted(self.accounts.items())
+        found |= {f"time_{name}": each.time for name, each in accounts}
+        for row in self.unfinished():
+            found[f"time_{row.activity}"] += row.end - row.start
+        for name, each in accounts:
+            if each.is_step and not each.waits:
+                found[f"mean_time_{name}"] = each.took / each.done if each.done else 0.0
+        return found
+
+    def reset(self) -> None:
+        for diary in self.diaries.values():
+            diary.close()
+        for each in self.accounts.values():
+            each.time = each.took = 0.0
+            each.done = 0
+        self.trips = self.visits = 0
+        self.waited = self.trip_time = 0.0
+        if self.rows is not None:
+            self.rows.clear()
+
+
+class Diary:
+    """What one vehicle is doing, and the particulars that set it apart from its fleet."""
+
+    def __init__(self, ledger: Ledger, vehicle: Vehicle, plant: drs.Plant) -> None:
+        self.ledger = ledger
+        self.vehicle = vehicle
+        self.env = plant.env
+        self.account = ledger.queue
+        self.place = ""
+        self.since = self.began = float(self.env.now)  # `began` leaves out the step's waits
+        self.turn: Transfer | None = None  # until this begins, the vehicle queues
+        self.held_up = False  # by a resource
+        self.priority: float | None = None
+        self.laden: float | None = None
+
+    @property
+    def waiting(self) -> bool:
+        return self.held_up or (self.turn is not None and self.turn.began is None)
+
+    def switch(self, activity: str, place: str | None = None) -> None:
+        """From now on the vehicle's time counts as `activity`."""
+        if activity != self.account.name or place not in (None, self.place):
+            self.close()
+            self.account = self.ledger.account(activity)
+            self.place = self.place if place is None else place
+
+    def open_rows(self) -> list[Activity]:
+        name, now, served = self.vehicle.name, float(self.env.now), self.since
+        if self.turn is not None:
+            served = now if self.turn.began is None else max(self.turn.began, served)
+        return [
+            Activity(name, "queue", self.place, self.since, served),
+            Activity(name, self.account.name, self.place, served, now),
+        ]
+
+    def close(self) -> float:
+        """Book the time up to now, and give that time."""
+        now, since, ledger = self.env.now, self.since, self.ledger
+        if ledger.rows is not None:
+            for row in self.open_rows():
+                ledger.note(row)
+        if self.turn is not None:
+            began = self.turn.began
+            queued = (now if began is None else began) - since
+            if queued > 0:
+                ledger.queue.time += queued
+                self.began += queued
+                since += queued
+        account = self.account
+        account.time += now - since
+        if account.waits:
+            self.began += now - since
+        self.since = now
+        return now
