@@ -37,7 +37,9 @@ def run_console(body, command):
             assert_shows(shown, ran.out + ran.err + ran.out, line)
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=lambda p: p.name)
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=lambda p: p.name
+)
 def test_examples(page, command, capsys, monkeypatch):
     monkeypatch.setenv("MPLBACKEND", "Agg")
     module = ModuleType("example")

@@ -77,6 +77,7 @@ class Chain(Arc):
         self.end_slot = -1
         self.offer = INF  # what a black box at the start will give
         self.accept = INF  # what a black box at the end will take
+        self.own = INF  # its cap without those two
         self.flow = 0.0
         self.shown_pressed = False
         self.pressing = False  # material stands at its outlet
@@ -97,10 +98,12 @@ class Chain(Arc):
         return cap
 
     def recap(self) -> bool:
-        """Bring `cap` up to date. True if it has changed."""
-        cap = min(self.own_cap(), min(self.offer, self.accept))
-        if cap == self.cap:
+        """Bring `cap` up to date. True if it, or what a box might make of it, has changed."""
+        own = self.own_cap()
+        cap = min(own, min(self.offer, self.accept))
+        if cap == self.cap and own == self.own:
             return False
+        self.own = own
         self.cap = cap
         self.zone.key[self.cap_slot] = cap
         return True

@@ -27,6 +27,7 @@ class District:
         self.region = Region(cast(list[Arc], list(self.chains)))
         sites = [cast(Node, site) for site in self.region.sites]
         self.stores = [node for node in sites if node.kind == STORE]
+        self.feeders = [node for node in self.stores if node.inlets and node in self.region.tails]
         self.boxes = [node for node in sites if node.opaque]
         self.places: dict[Arc, int] = {chain: index for index, chain in enumerate(self.chains)}
         self.memo: dict[bytes, list[float]] = {}

@@ -162,18 +162,20 @@ class Engine(Clock):
                 self._absorb_site(node)
 
     def _hold_belts(self, district: District, state: list[float]) -> bool:
-        """Note which belts this state slows. True if one of them loads in another district."""
-        wider = False
-        for node in district.stores:
-            if node.pace == 0.0:
-                node.held = False
-            elif node.outlets and node in district.region.tails:
+        """Note which belts join their two sides. True if one of them loads in another district.
+
+        Once one belt is slowed, slowing another in its place may let more through. So all do.
+        """
+        held = wider = False
+        for node in district.feeders:
+            if node.pace > 0.0:
                 outflow = 0.0
                 for arc in node.outlets:
                     outflow += max(state[district.places[arc]], 0.0)
-                node.held = is_held(node, outflow)
-                if node.held and node.inlets and node not in district.region.heads:
-                    wider = True
+                held = held or is_held(node, outflow)
+        for node in district.feeders:
+            node.held = held and node.pace > 0.0
+            wider = wider or (node.held and node not in district.region.heads)
         return wider
 
     def _show(self, chain: Chain, flow: float, pressed: bool) -> None:

@@ -29,6 +29,12 @@ class Guard:
         self.since = start
         self.long_since = start
         self.suspects: set[str] = set()
+        self.arrivals: dict[str, float] = {}  # when each store last came to a mark
+
+    def bouncing(self, now: float) -> list[str]:
+        """The stores that have come to a mark only just now."""
+        recent = now - 1e3 * CRAWL * (now - self.start)
+        return sorted([name for name, time in self.arrivals.items() if time >= recent])
 
     def count(self, name: str, now: float) -> None:
         self.left -= 1

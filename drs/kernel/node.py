@@ -328,8 +328,9 @@ class Node(Meter):
         due = [mark for mark in self.marks if self._is_due(mark)]
         if due and landed:
             bounces = self.rises if self.net > 0.0 else self.falls
+            self.clock.guard.arrivals[self.name] = self.clock.now
             if bounces.piles_up(self.clock.now - self.clock.start):
-                raise runaway([self.name], self.clock.now, False)
+                raise runaway(self.clock.guard.bouncing(self.clock.now), self.clock.now, False)
         for mark in due:
             if mark.live:
                 mark.spend()

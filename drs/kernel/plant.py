@@ -16,7 +16,7 @@ from typing import Any, TypeVar
 import simpy
 
 from drs import checks
-from drs.errors import ModelError, unknown
+from drs.errors import ModelError, SimulationError, unknown
 from drs.kernel.boxes import Boxes
 from drs.kernel.chain import Link
 from drs.kernel.clock import Alarm
@@ -250,12 +250,25 @@ class Plant:
             self._engine.guard.horizon = end - self._engine.start
         self._plan_warmup(warmup, math.inf if isinstance(end, simpy.Event) else end)
         began = time.perf_counter()
-        if isinstance(end, simpy.Event) or end > now:
+        if isinstance(end, simpy.Event):
+            self._run_to(end)
+        elif end > now:
             self.env.run(until=end)
         elif self._waiting:
             self._engine.flush()
         self._seconds += time.perf_counter() - began
         return self.result()
+
+    def _run_to(self, event: simpy.Event) -> None:
+        try:
+            self.env.run(until=event)
+        except RuntimeError as error:
+            if type(error) is not RuntimeError or event.triggered or self.env.peek() < math.inf:
+                raise
+            raise SimulationError(
+                f"nothing more happens after time {self.env.now:.9g}, and the event that ends "
+                "the run has not come; give until a time, and look at the units' states"
+            ) from None
 
     def _plan_warmup(self, warmup: float | None, end: float) -> None:
         if warmup is not None:

@@ -42,8 +42,6 @@ def joins(node: Node) -> bool:
 
 def is_held(node: Node, outflow: float) -> bool:
     """Whether a belt runs too slowly to load at its full rate."""
-    if node.pace == 0.0:
-        return False
     return outflow == 0.0 or node.pace * outflow < node.intake * (1.0 - CLOSE)
 
 

@@ -12,12 +12,13 @@ def tighten(sites: list[Site], arcs: list[Arc]) -> None:
         for pool in arc.pools:
             arc.bound = min(arc.bound, pool.cap)
     closing = True
+    looped = any(arc.looped for arc in arcs)
     while closing:
+        closing = False
         for site in sites:
             if site.sees_outlets:
                 dry = site.give == 0.0 or (not site.draws and _reach(site.inlets) == 0.0)
-                _close(site.outlets, site.divide, dry)
-        closing = False
+                closing = (_close(site.outlets, site.divide, dry) and looped) or closing
         for index in range(len(sites) - 1, -1, -1):
             site = sites[index]
             if site.sees_inlets:

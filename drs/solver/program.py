@@ -40,13 +40,13 @@ class ProgramFace(Face):
         self.columns: list[Edge] = []
         self.prices: list[float] = []
         self.scale = 1.0
-        self.rows = list(problem.rows)
+        rows = list(problem.rows)
         for vertex in problem.vertices[1:]:
             edges = [edge for edge in vertex.edges if edge.tail is not edge.head]
-            self.rows.append(Row(edges, [1.0 if edge.head is vertex else -1.0 for edge in edges]))
+            rows.append(Row(edges, [1.0 if edge.head is vertex else -1.0 for edge in edges]))
         for edge in problem.edges:
             self._add_column(edge)
-        for row in self.rows:
+        for row in rows:
             self._add_row(row)
         self._choose_scale()
 
@@ -91,12 +91,12 @@ class ProgramFace(Face):
             edge.low, edge.high = 0.0, INF
 
     def verify(self) -> None:
-        """Prove that the flows balance, whatever HiGHS says."""
+        """Prove that the ratios and other side constraints hold, whatever HiGHS says."""
         most = max([edge.flow for edge in self.problem.edges])
-        for row in self.rows:
+        for row in self.problem.rows:
             terms = [edge.flow * by for edge, by in zip(row.edges, row.factors, strict=True)]
             if abs(sum(terms)) > 1e-9 * most:
-                raise Inexact("its rates do not balance")
+                raise Inexact("a ratio or a shared limit does not hold")
 
     def _level(
         self, edges: list[Edge], weights: list[float], sign: float

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from drs.solver.bounds import tighten
 from drs.solver.causes import explain
-from drs.solver.graph import CLOSE, INF, Arc, Pool, Site, Unlimited, total
+from drs.solver.graph import CLOSE, INF, Arc, Inexact, Pool, Site, Unlimited, total
 from drs.solver.rules import solve_piece
 
 
@@ -31,12 +31,26 @@ class Region:
         self._solve_pieces()
         while self._tie_broken():
             self._solve_pieces()
+        self._verify()
         explain(self.sites, self.arcs)
 
     def explain(self) -> None:
         """Set `pressed` for values that were found in some other way."""
         self._enter()
         explain(self.sites, self.arcs)
+
+    def _verify(self) -> None:
+        """Prove rule 1 from the answer alone, so that no fault above can pass unseen."""
+        most = 0.0
+        for arc in self.arcs:
+            most = max(most, arc.value)
+            if not 0.0 <= arc.value <= arc.cap:
+                raise Inexact(f"a rate out of {arc.tail.name!r} breaks its limit")
+        for site in self.sites:
+            if not (site.keeps and site.draws):
+                gain = total(site.inlets) - total(site.outlets)
+                if abs(gain) > 1e-9 * most and not (site.keeps if gain > 0.0 else site.draws):
+                    raise Inexact(f"{site.name!r} does not balance")
 
     def _enter(self) -> None:
         for site in self.sites:
@@ -51,10 +65,12 @@ class Region:
                 out = total(site.outlets)
                 if total(site.inlets) > (site.pace * out * (1.0 + CLOSE) if out > 0.0 else 0.0):
                     broken = True
-                    site.tied = site.pace < INF
-                    if not site.tied:  # an unlimited belt that stands still
+                    if site.pace == INF:  # an unlimited belt that stands still
                         for arc in site.inlets:
                             arc.bound = 0.0
+        if broken:  # any belt might have to slow, to make way for the one that was held
+            for site in self.sites:
+                site.tied = site.paced() and site.pace < INF
         for pool in self.pools:
             if not pool.tied and total(pool.arcs) > pool.cap * (1.0 + CLOSE):
                 broken = pool.tied = True
@@ -137,7 +153,7 @@ def _mark(arcs: list[Arc], stack: list[Arc], piece: int) -> None:
 def _solve_line(arcs: list[Arc]) -> bool:
     """The commonest piece, one arc from a supply to a receiver, needs no search."""
     arc = arcs[0]
-    if len(arcs) > 1 or arc.tail is arc.head:
+    if len(arcs) > 1 or arc.tail is arc.head or not (arc.tail.draws and arc.head.keeps):
         return False
     arc.value = min(arc.bound, min(arc.tail.give, arc.head.take))
     if arc.value == INF:

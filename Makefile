@@ -1,0 +1,36 @@
+# Each target does all of its own set-up, in .venv. It needs Python 3.11 or later.
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+SOURCES := pyproject.toml setup.py $(shell find drs units cases -type f -not -name '*.pyc')
+
+.PHONY: run test lint bench
+
+run: .venv/installed
+	$(BIN)/drs run tank-level
+	$(BIN)/drs run tests/models/yard_63.toml --metric 'shiploader_*.total_in' --metric 'plant.*'
+
+test: .venv/tools
+	$(BIN)/pytest -q -n auto
+
+lint: .venv/tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/installed
+	$(BIN)/python benchmarks/yard.py
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: $(SOURCES) | $(BIN)/python
+	$(PIP) .
+	$(BIN)/drs --version
+	touch $@
+
+# The extras alone, read from pyproject.toml, so that drs is not compiled a second time.
+.venv/tools: pyproject.toml | .venv/installed
+	$(BIN)/python -c "import tomllib; extras = tomllib.load(open('pyproject.toml', 'rb'))['project']['optional-dependencies']; print(*extras['test'], *extras['lint'], sep='\n')" > .venv/tools.txt
+	$(PIP) -r .venv/tools.txt
+	touch $@

@@ -1,0 +1,218 @@
+"""Users' own units, as plain Python subclasses."""
+
+import math
+
+import pytest
+from pytest import approx
+
+import drs
+import networks
+from plants import at, plant_of
+from units import Batch, Combiner, Conveyor, Divider, Loader, Sink, Source, Tank, Unloader, Valve
+
+
+class Gate(drs.Unit):
+    """A valve that tells the solver nothing."""
+
+    def __init__(self, name, rate=math.inf):
+        super().__init__(name)
+        self.rate = rate
+
+    def flow_error(self):
+        allowed = min(self.inflow, self.rate)
+        return allowed - self.outflow if self.outflow > allowed else self.inflow - self.outflow
+
+    def reduce_outlet(self):
+        self.outlets[0].rate = min(self.inflow, self.rate, self.outflow)
+
+    def reduce_inlet(self):
+        self.inlets[0].rate = min(self.inflow, self.outflow)
+
+
+class Bucket(Gate):
+    """Fills to 10, then tips until it is empty."""
+
+    def __init__(self, name):
+        super().__init__(name)
+        self.level = 0.0
+        self.tipping = False
+
+    def flow_error(self):
+        return self.inflow if self.tipping else -self.outflow
+
+    def reduce_outlet(self):
+        self.outlets[0].rate = 0
+
+    def reduce_inlet(self):
+        self.inlets[0].rate = 0
+
+    def update(self, dt):
+        self.level += (self.inflow - self.outflow) * dt
+        if self.level >= 10 or (self.tipping and self.level <= 0):
+            self.tipping = not self.tipping if self.next_change() <= 0 else self.tipping
+
+    def next_change(self):
+        gap, rate = (self.level, self.outflow) if self.tipping else (10 - self.level, self.inflow)
+        return gap / rate if rate else math.inf
+
+
+def test_a_box_limits_a_line_of_unlimited_units():
+    plant = plant_of([Source("feed"), Gate("gate", 7), Sink("out")])
+    assert plant.run(2).metrics["out.total_in"] == 14
+
+
+def test_what_one_box_refuses_goes_through_another():
+    plant = plant_of(
+        [Source("feed", 100), Divider("tower"), Gate("p", 10), Sink("a")],
+        ["tower", Gate("q", 100), Sink("b")],
+    )
+    assert (plant["a"].inflow, plant["b"].inflow) == (10, 90)
+
+
+def test_setting_a_plain_attribute_takes_effect_at_once():
+    plant = plant_of([Source("feed", 9), Gate("gate", 1), Sink("out")])
+    at(plant, 1, lambda: setattr(plant["gate"], "rate", 5))
+    plant.add(drs.Rule("time >= 2", {"gate.rate": 2}))
+    plant.add(drs.Failure("gate", 3, 1))
+    metrics = plant.run(4).metrics
+    assert (metrics["out.total_in"], metrics["feed.time_blocked"]) == (8, 1)
+
+
+def test_a_box_with_state_predicts_its_own_events():
+    plant, seen = plant_of([Source("feed", 3), Bucket("bucket"), Sink("out", 7)]), []
+    at(plant, 1, lambda: seen.append(plant["bucket"].level))
+    cycle = 10 / 3 + 10 / 7
+    metrics = plant.run(20 * cycle + 1).metrics
+    assert seen == [3]
+    assert [metrics["out.total_in"], metrics["bucket.level"]] == approx([200, 3])
+    assert metrics["bucket.mean_level"] == approx((100 * cycle + 1.5) / (20 * cycle + 1))
+    assert metrics["plant.balance_error"] == approx(0, abs=1e-9)
+
+
+def circuit(feed, **split):
+    return plant_of(
+        [Source("feed", feed), Combiner("join"), Gate("crusher", 120), Divider("screen", **split)],
+        ["screen", Sink("product")],
+        ["screen", Valve("back", 100), "join"],
+    )
+
+
+@pytest.mark.parametrize(("feed", "product"), [(100, 84), (35, 35), (0, 0)])
+def test_a_box_in_a_recycle_loop(feed, product):
+    plant = circuit(feed, ratio={"product": 0.7, "back": 0.3})
+    assert [plant["product"].inflow, plant["crusher"].inflow] == approx([product, product / 0.7])
+
+
+def test_a_box_does_not_feed_itself():
+    assert circuit(0, priority=["back"])["crusher"].inflow == 0
+
+
+@pytest.mark.parametrize("loops", [0, 2])
+def test_boxes_balance_anywhere(monkeypatch, loops):
+    monkeypatch.setitem(networks.CLASSES, "box", Gate)
+    for seed in range(25):
+        specs, links = networks.random_network(
+            seed, 5, loops=loops, ratios=0.1, priorities=0.3, stores=0.3
+        )
+        boxes = [name for name, spec in specs.items() if spec["type"] == "valve"][::3]
+        for name in boxes:
+            specs[name]["type"] = "box"
+        plant = networks.build(specs, links)
+        metrics = plant.run(1).metrics
+        assert abs(metrics["plant.balance_error"]) < 1e-8, seed
+        for name in boxes:
+            assert plant[name].inflow == approx(plant[name].outflow, rel=1e-11), seed
+            assert plant[name].outflow <= plant[name].rate * (1 + 1e-11), seed
+
+
+def test_a_subclass_of_a_built_in_unit_can_build_on_its_methods():
+    class Halved(Valve):
+        def flow_error(self):
+            return min(2 - self.outflow, 0) or super().flow_error()
+
+        def reduce_outlet(self):
+            super().reduce_outlet()
+            self.outlets[0].rate = min(self.outflow, 2)
+
+    plant = plant_of([Source("feed", 9), Halved("valve", 5), Sink("out")])
+    assert plant["feed"].outflow == 2
+    plant["valve"].rate = 1
+    assert plant["feed"].outflow == 1
+
+
+def test_a_unit_that_describes_itself_gets_the_shares_in_full():
+    class Ramp(drs.Unit):
+        age = 0.0
+
+        def limits(self):
+            return drs.Through(10 if self.age < 1 else 100)
+
+        def update(self, dt):
+            self.age += dt
+
+        def next_change(self):
+            return 1 - self.age if self.age < 1 else math.inf
+
+    plant = plant_of(
+        [Source("feed", 60), Divider("tower"), Ramp("ramp"), Combiner("join"), Sink("out")],
+        ["tower", Valve("other"), "join"],
+    )
+    assert plant.run(2).metrics["ramp.total_in"] == 10 + 30
+
+
+@pytest.mark.parametrize(
+    ("method", "body", "message"),
+    [
+        ("reduce_outlet", lambda self: None, "will not balance at time 3"),
+        ("flow_error", lambda self: 1 / 0, "raised ZeroDivisionError in .* at time 3"),
+        ("flow_error", lambda self: math.nan, "at time 3: its result is NaN"),
+        ("flow_error", lambda self: None, "at time 3: its result must be a number"),
+        ("reduce_outlet", lambda self: setattr(self.outlets[0], "rate", 1e99), "only lower"),
+        ("reduce_outlet", lambda self: setattr(self.outlets[0], "rate", -1), "negative"),
+        ("next_change", lambda self: -1, "at time 3: it gave -1"),
+        ("update", lambda self, dt: [][0], "raised IndexError in .* at time 3"),
+    ],
+)
+def test_a_faulty_box_is_named_with_the_time(method, body, message):
+    box = type("Faulty", (Gate,), {})("box", 1)
+    plant = plant_of([Source("feed", 5), box, Sink("out")])
+    at(plant, 3, lambda: plant.set("feed.rate", 6))
+    plant.run(2)
+    setattr(type(box), method, body)
+    with pytest.raises(drs.SimulationError, match=f"unit 'box' .*{message}"):
+        plant.run(9)
+
+
+def test_a_box_that_limits_nothing_between_unlimited_ends_is_an_error():
+    with pytest.raises(drs.SimulationError, match="nothing limits"):
+        plant_of([Source("feed"), Gate("gate"), Sink("out")]).run(1)
+
+
+def test_a_unit_that_says_nothing_is_refused():
+    with pytest.raises(drs.Error, match=r"'mute'.*flow_error"):
+        drs.Plant().add(drs.Unit("mute"))
+
+
+def test_every_built_in_unit_has_the_four_methods():
+    plant = plant_of(
+        [Unloader("dumper", 5), Conveyor("belt", 4, 1), Divider("tower"), Tank("bin", 0)],
+        ["bin", Combiner("join"), Valve("gate", 3), Loader("spout", 2)],
+        ["tower", Batch("kiln", 1, 1), Sink("out", 1)],
+        [Source("feed", 1), "join"],
+    )
+    plant["dumper"].unload(99)
+    plant["spout"].load(99)
+    plant.run(1.1)
+    for unit in plant.units.values():
+        links = unit.inlets + unit.outlets
+        before = [link.rate for link in links]
+        assert unit.flow_error() == 0, unit
+        for link in links:
+            link.rate = 50 if link in unit.outlets else 60
+        assert unit.flow_error() != 0, unit
+        unit.reduce_outlet()
+        unit.reduce_inlet()
+        unit.update(0)
+        assert unit.flow_error() == 0, unit
+        for link, rate in zip(links, before, strict=True):
+            link.rate = rate
