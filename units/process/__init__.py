@@ -1,0 +1,24 @@
+"""Process equipment: more belts, pipes, selectors, controllers and tables of rates."""
+
+from units.process.accumulating import AccumulatingConveyor
+from units.process.balancer import Balancer
+from units.process.control import PID, OnOff
+from units.process.interlocked import InterlockedConveyor
+from units.process.pile_selector import PileSelector
+from units.process.pipe import Pipe
+from units.process.rate_table import RateTable
+from units.process.selector import Selector
+from units.process.spillage import Spillage
+
+__all__ = [  # noqa: RUF022 - the first controller is the default type in files
+    "AccumulatingConveyor",
+    "Balancer",
+    "InterlockedConveyor",
+    "OnOff",
+    "PID",
+    "PileSelector",
+    "Pipe",
+    "RateTable",
+    "Selector",
+    "Spillage",
+]

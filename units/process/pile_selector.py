@@ -1,0 +1,95 @@
+"""Draws from piles, or fills them, one at a time."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import drs
+from drs.checks import amount
+from drs.dimensions import Duration, Mass, Rate
+from drs.errors import unknown
+from units.branches import names_of, one_of
+from units.process.piles import Pile, pile_behind
+from units.process.selector import Selector
+
+
+def _order(value: object, what: str) -> list[str] | None:
+    return None if value is None else names_of(value, what)
+
+
+class PileSelector(Selector):
+    """A selector that stays on a pile until it is spent, and then takes the next by `policy`.
+
+    With several inlets it draws, and with several outlets it fills. It turns only to a pile with
+    at least `least` to draw, or to fill. `order` lists the piles to use; by default all, by name.
+    """
+
+    policy = drs.Setting(one_of("in_turn", "first", "fullest", "emptiest"))
+    order = drs.Setting(_order)
+    least = drs.Setting(amount)
+
+    def __init__(
+        self,
+        name: str,
+        policy: str = "in_turn",
+        order: Sequence[drs.Unit | str] | None = None,
+        least: Mass = 0,
+        changeover: Duration = 0,
+        rate: Rate = math.inf,
+    ) -> None:
+        super().__init__(name, None, changeover, rate)
+        self.policy = policy
+        self.order = order
+        self.least = least
+        self._piles: dict[str, Pile] = {}  # by branch
+        self._watches: list[drs.Watch] = []
+
+    def start(self) -> None:
+        if len(self.inlets) == len(self.outlets) == 1:
+            raise drs.ModelError(f"{self.name} has no piles to choose from; connect two or more")
+        links = self.inlets if self._gathers else self.outlets
+        piles = [pile_behind(self, link) for link in links]
+        self._piles = dict(zip(self.branches, piles, strict=True))
+        self._review = self.plant.timer(self.name, self._choose)
+        super().start()
+
+    def changed(self) -> None:
+        super().changed()
+        if self._piles:
+            self._review.after(0)
+
+    def _listed(self) -> list[str]:
+        """The branches to use, in order."""
+        branches = {pile.unit.name: branch for branch, pile in self._piles.items()}
+        for name in self.order or ():
+            if name not in branches:
+                raise drs.ModelError(f"{self.name}.order: {unknown('pile', name, branches)}")
+        return [branches[name] for name in self.order or sorted(branches)]
+
+    def _choose(self) -> None:
+        for watch in self._watches:
+            watch.cancel()
+        self._watches = []
+        listed, piles = self._listed(), self._piles
+        if self.branch in listed and piles[self.branch].has():
+            self._watches = [piles[self.branch].when_spent(self._ring)]
+            return
+        others = [branch for branch in listed if branch != self.branch]
+        ready = [branch for branch in others if piles[branch].has(self.least)]
+        if ready:
+            self.branch = self._best(ready, listed)
+            return
+        if self.branch is not None and self.branch not in listed:
+            self.branch = None
+        self._watches = [piles[branch].when_it_has(self.least, self._ring) for branch in others]
+
+    def _ring(self) -> None:
+        self._review.after(0)
+
+    def _best(self, ready: list[str], listed: list[str]) -> str:
+        if self.policy == "in_turn" and self.branch in listed:
+            here = listed.index(self.branch)
+            return min(ready, key=lambda branch: (listed.index(branch) - here) % len(listed))
+        sign = {"fullest": -1, "emptiest": 1}.get(self.policy, 0)
+        return min(ready, key=lambda branch: sign * self._piles[branch].unit.level)

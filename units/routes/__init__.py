@@ -1,0 +1,20 @@
+"""Routes, and the machines of a stockyard."""
+
+from units.routes.claim import Claim
+from units.routes.job import Job
+from units.routes.machine import StackerReclaimer
+from units.routes.order import YardJob
+from units.routes.route import Route
+from units.routes.steps import CloseRoute, OpenRoute, Reclaim, Stack
+
+__all__ = [
+    "Claim",
+    "CloseRoute",
+    "Job",
+    "OpenRoute",
+    "Reclaim",
+    "Route",
+    "Stack",
+    "StackerReclaimer",
+    "YardJob",
+]
