@@ -4,25 +4,39 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from typing import ClassVar
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import drs
 from drs.checks import amount, limit
 from drs.dimensions import Rate
+from units.handling import Handler, as_rates
 from units.transfer import Transfer
 from units.vehicle import Vehicle
 
+if TYPE_CHECKING:
+    from units.materials.ends import DockCell
 
-class Dock(drs.Unit):
-    """Serves vehicles first come, first served, at up to `rate`. With none it is idle."""
+
+class Dock(Handler):
+    """Serves vehicles first come, first served, at up to `rate`. With none it is idle.
+
+    `rates` are further limits, each for one product.
+    """
 
     _gauge: ClassVar[str]
+    _needs = ("rates",)
+    _cell: DockCell | None = None  # follows its cargoes, in a plant with materials
 
     rate = drs.Setting(limit)
+    rates = drs.Setting(as_rates)
 
-    def __init__(self, name: str, rate: Rate = math.inf) -> None:
+    def __init__(
+        self, name: str, rate: Rate = math.inf, rates: Mapping[str, Rate] | None = None
+    ) -> None:
         super().__init__(name)
         self.rate = rate
+        self.rates = rates
         self._line: deque[Transfer] = deque()  # the first is being served
         self._tally = [0, 0.0]  # vehicles that have reached it, and their time in the queue
 
@@ -41,13 +55,23 @@ class Dock(drs.Unit):
         own = {"visits": visits, "mean_wait": waited / visits if visits else 0.0}
         return super().metrics() | own | {"queue": self.queue}
 
+    def logs(self) -> Mapping[str, Sequence[Any]]:
+        return {} if self._cell is None else {"cargoes": self._cell.cargoes.rows()}
+
     def reset(self) -> None:
         super().reset()
         self._tally = [0, 0.0]
 
     def _rate_now(self) -> float:
         transfer = self.transfer
-        return 0.0 if transfer is None or transfer.paused else min(self.rate, transfer.rate)
+        if transfer is None or transfer.paused:
+            return 0.0
+        return min(self.rate, transfer.rate, self._takes, self._gives)
+
+    def _waits(self, state: str) -> str | None:
+        """The state to report while a vehicle is kept waiting by a product."""
+        shut = not (self._takes and self._gives)
+        return state if shut and self._line and not self._line[0].paused else None
 
     def _request(self, mass: float, vehicle: Vehicle | None) -> Transfer:
         transfer = Transfer(self, mass, vehicle)
@@ -68,6 +92,8 @@ class Dock(drs.Unit):
 
     def _release(self, transfer: Transfer) -> None:
         vehicle = transfer.vehicle
+        if self._cell is not None and transfer.began is not None:
+            self._cell.finish(transfer)
         if vehicle is not None:
             moved = transfer.moved if self._gauge == "in" else -transfer.moved
             vehicle.load = min(max(vehicle.load + moved, 0.0), vehicle.payload)
@@ -91,7 +117,7 @@ class Loader(Dock):
     _gauge = "in"
 
     def limits(self) -> drs.Boundary:
-        return drs.Boundary(self._rate_now(), 0.0)
+        return drs.Boundary(self._rate_now(), 0.0, state=self._waits("starved"))
 
     def load(self, vehicle: Vehicle | float, mass: float | None = None) -> Transfer:
         """Queue up, and load the vehicle: with `mass`, or until it is full. A number is a mass."""
@@ -108,7 +134,7 @@ class Unloader(Dock):
     _gauge = "out"
 
     def limits(self) -> drs.Boundary:
-        return drs.Boundary(0.0, self._rate_now())
+        return drs.Boundary(0.0, self._rate_now(), state=self._waits("blocked"))
 
     def unload(self, vehicle: Vehicle | float, mass: float | None = None) -> Transfer:
         """Queue up, and unload `mass`, or all of the vehicle's load. A number is a mass."""

@@ -8,9 +8,10 @@ from typing import ClassVar
 import drs
 from drs.checks import limit
 from drs.dimensions import Mass, Rate
+from units.handling import Handler, Material, as_material, as_product
 
 
-class _Terminal(drs.Unit):
+class _Terminal(Handler):
     """Moves up to `rate` until `total` has passed, counted from the start of the run."""
 
     _gauge: ClassVar[str]
@@ -27,6 +28,7 @@ class _Terminal(drs.Unit):
         self._done = False
 
     def start(self) -> None:
+        super().start()
         self.changed()
 
     def changed(self) -> None:
@@ -45,22 +47,54 @@ class _Terminal(drs.Unit):
 
 
 class Source(_Terminal):
-    """Gives up to `rate` until `total` is reached. After that it is starved."""
+    """Gives up to `rate` until `total` is reached. After that it is starved.
+
+    `material` is what it gives: a product's name, or fractions by component.
+    """
 
     inlet_count = (0, 0)
     outlet_count = (1, math.inf)
     _gauge = "out"
+    _needs = ("material",)
+
+    material = drs.Setting(as_material)
+
+    def __init__(
+        self,
+        name: str,
+        rate: Rate = math.inf,
+        total: Mass = math.inf,
+        material: Material | None = None,
+    ) -> None:
+        super().__init__(name, rate, total)
+        self.material = material
 
     def limits(self) -> drs.Boundary:
+        if not self._gives and self.rate and not self._done:
+            return drs.Boundary(0, 0, state="blocked")
         return drs.Boundary(0, 0, state="starved") if self._done else drs.Boundary(0, self.rate)
 
 
 class Sink(_Terminal):
-    """Takes up to `rate` until `total` is reached. After that it is blocked."""
+    """Takes up to `rate` until `total` is reached. After that it is blocked.
+
+    With a `product`, it takes nothing else.
+    """
 
     inlet_count = (1, math.inf)
     outlet_count = (0, 0)
     _gauge = "in"
+    _needs = ("product",)
+
+    product = drs.Setting(as_product)
+
+    def __init__(
+        self, name: str, rate: Rate = math.inf, total: Mass = math.inf, product: str | None = None
+    ) -> None:
+        super().__init__(name, rate, total)
+        self.product = product
 
     def limits(self) -> drs.Boundary:
+        if not self._takes and self.rate and not self._done:
+            return drs.Boundary(0, 0, state="starved")
         return drs.Boundary(0, 0, state="blocked") if self._done else drs.Boundary(self.rate, 0)

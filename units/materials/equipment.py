@@ -1,0 +1,101 @@
+"""Units whose work depends on what their feed is made of."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+
+import drs
+from drs.checks import amount, limit
+from drs.dimensions import Rate
+from units.handling import Handler, Table, as_product, as_rates, fractions, table
+
+
+def _share(value: object, what: str) -> float:
+    share = amount(value, what)
+    if share > 1:
+        raise drs.ModelError(f"{what} is {share:g}; give a fraction from 0 to 1 (95% is 0.95)")
+    return share
+
+
+def _recovery(value: object, what: str) -> Table:
+    return table(value, what, lambda shares, branch: table(shares, branch, _share))
+
+
+def _turns(value: object, what: str) -> Table:
+    return table({} if value is None else value, what, fractions)
+
+
+class Separator(Handler):
+    """A screen or a concentrator. It takes up to `rate`, and splits each component in its own way.
+
+    `recovery` gives, for each branch, the share of each component that goes there. One branch
+    may be left out, and gets the rest. A blocked branch holds back the whole feed.
+    """
+
+    inlet_count = (1, math.inf)
+    outlet_count = (2, math.inf)
+    _needs = ("recovery",)
+
+    rate = drs.Setting(limit)
+    recovery = drs.Setting(_recovery)
+
+    def __init__(
+        self, name: str, recovery: Mapping[str, Mapping[str, float]], rate: Rate = math.inf
+    ) -> None:
+        super().__init__(name)
+        self.recovery = recovery
+        self.rate = rate
+        self._split = drs.Split()  # until its feed is known
+
+    def limits(self) -> drs.Through:
+        return drs.Through(self.rate, outlets=self._split)
+
+
+class Converter(Handler):
+    """A crusher, a mill or a reactor. It passes up to `rate`, and turns components into others.
+
+    `turns` gives, for a component, the shares of it that become each other one; the rest of it
+    stays as it is. With a `product`, all that leaves it has that name.
+    """
+
+    inlet_count = (1, math.inf)
+    outlet_count = (1, 1)
+    _needs = ("turns",)
+
+    rate = drs.Setting(limit)
+    turns = drs.Setting(_turns)
+    product = drs.Setting(as_product)
+
+    def __init__(
+        self,
+        name: str,
+        turns: Mapping[str, Mapping[str, float]] | None = None,
+        rate: Rate = math.inf,
+        product: str | None = None,
+    ) -> None:
+        super().__init__(name)
+        self.turns = turns
+        self.rate = rate
+        self.product = product
+
+    def limits(self) -> drs.Through:
+        return drs.Through(self.rate)
+
+
+class ProductValve(Handler):
+    """A feeder or a reclaimer with `rates` for named products. `rate` limits them all."""
+
+    inlet_count = outlet_count = (1, 1)
+    _needs = ("rates",)
+
+    rate = drs.Setting(limit)
+    rates = drs.Setting(as_rates)
+
+    def __init__(self, name: str, rates: Mapping[str, Rate], rate: Rate = math.inf) -> None:
+        super().__init__(name)
+        self.rates = rates
+        self.rate = rate
+
+    def limits(self) -> drs.Through:
+        return drs.Through(min(self.rate, self._takes))

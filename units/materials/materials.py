@@ -1,0 +1,166 @@
+"""The part that gives a plant its components and products."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import drs
+from drs import checks
+from units.handling import Table, fractions, table
+from units.materials import accounts
+from units.materials.basis import Basis
+from units.materials.cell import Cell
+from units.materials.ends import carried
+from units.materials.stores import Accuracy, StoreCell
+from units.materials.tracker import Tracker
+from units.vehicle import Vehicle
+
+
+def _name(value: object, what: str) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise drs.ModelError(f"{what} must be a name, not {value!r}")
+    return value
+
+
+def _components(value: object, what: str) -> tuple[str, ...]:
+    if not isinstance(value, (list, tuple)):
+        raise drs.ModelError(f"{what} must be a list of names, not {value!r}")
+    names = tuple(_name(each, f"each of {what}") for each in value)
+    for name in names:
+        if names.count(name) > 1:
+            raise drs.ModelError(f"{what} names {name!r} twice; remove one")
+    return names
+
+
+def _products(value: object, what: str) -> Table:
+    if isinstance(value, (list, tuple)):
+        value = {name: {} for name in _components(value, what)}
+    return table(value, what, fractions)
+
+
+def _tolerance(value: object, what: str) -> float:
+    tolerance = checks.positive(value, what)
+    if not 1e-7 <= tolerance <= 1:
+        raise drs.ModelError(f"{what} is {tolerance:g}; give a fraction from 1e-7 to 1")
+    return tolerance
+
+
+def _layers(value: object, what: str) -> int:
+    if (layers := checks.count(value, what)) < 3:
+        raise drs.ModelError(f"{what} is {layers}; give 3 or more")
+    return layers
+
+
+class Materials(drs.Part):
+    """Follows `components` and `products` through the whole plant. A plant has one at most.
+
+    `products` gives each name its fractions; a list of names will do where grades do not matter.
+    The component `rest` makes up whatever is not stated. What a mixed store sends on is right to
+    `tolerance` in each fraction. Any other store keeps at most `layers` layers.
+    """
+
+    section = "materials"
+
+    components = drs.Setting(_components)
+    products = drs.Setting(_products)
+    rest = drs.Setting(_name)
+    tolerance = drs.Setting(_tolerance)
+    layers = drs.Setting(_layers)
+
+    def __init__(
+        self,
+        name: str,
+        components: Sequence[str] = (),
+        products: Mapping[str, Mapping[str, float]] | Sequence[str] = (),
+        rest: str = "other",
+        tolerance: float = 1e-3,
+        layers: int = 100,
+    ) -> None:
+        super().__init__(name)
+        self.components = components
+        self.products = products
+        self.rest = rest
+        self.tolerance = tolerance
+        self.layers = layers
+        self._tracker: Tracker | None = None
+        self._fixed = self._names()
+        self._basis()
+
+    def grade(self, of: drs.Unit | Vehicle | str) -> dict[str, float]:
+        """The fractions now, by component and product.
+
+        They are those of a vehicle's load, of a unit's stock, or else of what passes the unit.
+        """
+        if isinstance(of, Vehicle):
+            basis = self._tracked().basis
+            return basis.named(carried(of, basis))
+        cell = self._cell(of)
+        mix = cell.basis.share_out(cell.held())
+        return cell.basis.named((cell.feed if cell.inlets else cell.mix) if mix is None else mix)
+
+    def stream(self, source: drs.Unit | str, target: drs.Unit | str) -> dict[str, float]:
+        """The fractions now in the flow from one unit to the next."""
+        cell, end = self._cell(source), self.plant.unit(target, by=self)
+        for stream in cell.outlets:
+            if stream.target.unit is end:
+                return cell.basis.named(stream.mix)
+        raise drs.ModelError(f"{cell.unit.name!r} is not connected to {end.name!r}")
+
+    def start(self) -> None:
+        for part in self.plant.parts.values():
+            if isinstance(part, Materials) and part is not self:
+                raise drs.ModelError(
+                    f"{self.name!r} and {part.name!r} both give the materials; list all in one"
+                )
+        self._fixed = self._names()
+        self._accuracy = Accuracy(float(self.plant.env.now))
+        self.changed()
+        self._tracker = Tracker(self.plant, self.name, self._basis(), self._accuracy)
+        for cell in self._tracker.cells.values():
+            accounts.publish(cell)
+
+    def changed(self) -> None:
+        if self._names() != self._fixed:
+            self.__dict__.update(self._fixed)
+            raise drs.ModelError(
+                f"the components and products of {self.name!r} cannot change once the run has "
+                "begun; set the material of a source instead"
+            )
+        self._accuracy.tolerance, self._accuracy.layers = self.tolerance, self.layers
+
+    def metrics(self) -> dict[str, float]:
+        if self._tracker is None:
+            return {}
+        metrics = accounts.balance(self._tracker)
+        stores = [cell for cell in self._tracker.cells.values() if isinstance(cell, StoreCell)]
+        most = max((len(cell.stock) for cell in stores), default=0)
+        return metrics | {"most_layers": most, "merge_error": self._accuracy.merge_error}
+
+    def reset(self) -> None:
+        tracker = self._tracker
+        if tracker is not None:
+            cells = tracker.cells.values()
+            tracker.opening = sum((cell.held() for cell in cells), tracker.basis.zeros())
+            for cell in cells:
+                cell.reset()
+            self._accuracy.merge_error = 0.0
+
+    def _names(self) -> dict[str, object]:
+        return {"components": self.components, "products": self.products, "rest": self.rest}
+
+    def _basis(self) -> Basis:
+        try:
+            return Basis(self.components, self.rest, self.products)
+        except drs.ModelError as error:
+            raise drs.ModelError(f"{self.name}: {error}") from None
+
+    def _tracked(self) -> Tracker:
+        for unit in self.plant.units.values():
+            unit.state  # noqa: B018 - a reading starts the plant, and settles its rates
+            break
+        if self._tracker is None:
+            raise drs.ModelError(f"{self.name!r} has not started; read grades in or after the run")
+        return self._tracker
+
+    def _cell(self, unit: drs.Unit | str) -> Cell:
+        return self._tracked().cells[self.plant.unit(unit, by=self).name]

@@ -1,0 +1,209 @@
+"""Keeps products apart, by closing the ways that would take one to the wrong place."""
+
+from __future__ import annotations
+
+import warnings
+
+import drs
+from units.dock import Loader
+from units.handling import Handler
+from units.materials.basis import Basis
+from units.materials.cell import Cell
+from units.materials.ends import EndCell
+from units.materials.stores import StoreCell
+from units.materials.working import ConverterCell
+from units.tank import Tank
+from units.vehicle import Vehicle
+
+CAUSE = "product"
+
+
+class Routing:
+    """Takers say which products they accept. Givers open only for a taker, and one at a time."""
+
+    def __init__(self, cells: list[Cell], basis: Basis) -> None:
+        self._basis = basis
+        self._cells = cells
+        self._takers = [cell for cell in cells if cell.inlets and _is_taker(cell)]
+        self._givers = [c for c in cells if c.outlets and isinstance(c, (StoreCell, EndCell))]
+        self._ends = {cell: _reach(cell, set(self._takers)) for cell in cells}
+        self._ways = {cell: _way(cell) for cell in self._givers}
+        self._branches = [cell for cell in cells if _is_branch(cell)]
+        self._asked = {cell for cell in self._takers if _will_be_asked(cell.unit)}
+        self._warned: set[Cell] = set()
+        self.active = False
+        self._accepts = {cell: self._accepted(cell) for cell in self._takers}
+        for cell in self._givers + self._takers:
+            self._check_stock(cell)
+
+    def update(self) -> list[Cell]:
+        """Open and close. The result is the cells for which that is a change."""
+        basis = self._basis
+        self._accepts = {cell: self._accepted(cell) for cell in self._takers}
+        self.active |= any(each != basis.all for each in self._accepts.values())
+        if not self.active:
+            return []
+        shut_out = self._close_givers()
+        shut_in = {c for c in self._takers if self._refuses(c) and (c.shut_in or c.inflow)}
+        shut_in |= {c for c in self._branches if not self._wanted(c, basis.present(c.feed))}
+        changed = [
+            c for c in self._cells if (c.shut_in, c.shut_out) != (c in shut_in, c in shut_out)
+        ]
+        for cell in changed:
+            cell.shut_in, cell.shut_out = cell in shut_in, cell in shut_out
+            if not _closes_itself(cell):
+                cell.unit.derate(0.0 if cell.shut_in or cell.shut_out else 1.0, CAUSE)
+        return changed
+
+    def review(self) -> None:
+        """The rates of an instant are final: say so if a product is where it must not be."""
+        for cell in self._takers if self.active else ():
+            if not self._refuses(cell):
+                continue
+            what = f"{self._basis.words(self._basis.present(cell.feed))} at time {cell.since:.9g}"
+            if cell.inflow:
+                raise drs.SimulationError(
+                    f"{cell.unit.name!r} takes {what}, which is not its product; "
+                    "have its limits() build on those of its base class"
+                )
+            if isinstance(cell.unit, Loader) and self._is_stuck(cell):
+                self._warn(cell, f"{cell.unit.name!r} is offered {what}, so its vehicle waits")
+        for cell in self._givers if self.active else ():
+            if cell.shut_out and cell.has_material() and self._has_nowhere_to_go(cell):
+                words = self._basis.words(self._basis.present(cell.mix))
+                self._warn(cell, f"nothing after {cell.unit.name!r} takes {words}, so it waits")
+
+    def _is_stuck(self, cell: Cell) -> bool:
+        return bool(self._accepts[cell]) and any(stream.offered for stream in cell.inlets)
+
+    def _has_nowhere_to_go(self, cell: Cell) -> bool:
+        loaders = any(isinstance(end.unit, Loader) for end in self._ends[cell])
+        return not loaders and not self._wanted(cell, self._basis.present(cell.mix))
+
+    def _warn(self, cell: Cell, what: str) -> None:
+        if cell not in self._warned:
+            self._warned.add(cell)
+            message = f"{what}; give that material a way to a pile or a sink that takes it"
+            warnings.warn(message, drs.ModelWarning, stacklevel=1)
+
+    def _accepted(self, cell: Cell) -> int:
+        unit = cell.unit
+        if isinstance(cell, ConverterCell):
+            return self._basis.all
+        if not isinstance(unit, Loader):
+            return self._basis.only(getattr(unit, "product", None), f"{unit.name}.product")
+        if unit.transfer is None:
+            return 0 if cell in self._asked else self._basis.all
+        vehicle = unit.transfer.vehicle
+        if vehicle is None or (product := _asks_for(vehicle)) is None:
+            return self._basis.all
+        self._asked.add(cell)
+        return self._basis.only(product, f"{vehicle.name}.material")
+
+    def _refuses(self, taker: Cell) -> bool:
+        return bool(self._basis.present(taker.feed) & ~self._accepts[taker])
+
+    def _wanted(self, cell: Cell, products: int) -> bool:
+        """Whether some taker after the cell accepts these products together."""
+        return any(not products & ~self._accepts[end] for end in self._ends[cell])
+
+    def _fits(self, cell: Cell, products: int) -> bool:
+        if cell in self._accepts:
+            return not products & ~self._accepts[cell]
+        return self._wanted(cell, products)
+
+    def _close_givers(self) -> set[Cell]:
+        """Each claims its way, those that are giving first. One that would spoil a way waits."""
+        shut: set[Cell] = set()
+        claims: dict[Cell, int] = {}
+        for giver in sorted(self._givers, key=lambda cell: (cell.shut_out, not cell.outflow)):
+            if not (_closes_itself(giver) or any(len(c.inlets) > 1 for c in self._ways[giver])):
+                continue  # a belt that meets no other stream is simply blocked
+            products = self._basis.present(giver.mix)
+            if not giver.has_material():
+                continue
+            way = self._walk(giver, products)
+            if way and all(self._fits(c, claims.get(c, 0) | products) for c in way):
+                claims.update({cell: claims.get(cell, 0) | products for cell in way})
+            else:
+                shut.add(giver)
+        return shut
+
+    def _walk(self, giver: Cell, products: int) -> set[Cell]:
+        """The cells that a giver's products would pass at once, on their way to a taker."""
+        way: set[Cell] = set()
+        ahead = [stream.target for stream in giver.outlets]
+        while ahead:
+            cell = ahead.pop()
+            if cell not in way and self._fits(cell, products):
+                way.add(cell)
+                if not _is_stop(cell):
+                    ahead += [stream.target for stream in cell.outlets]
+        return way
+
+    def _check_stock(self, cell: Cell) -> None:
+        product = getattr(cell.unit, "product", None)
+        if isinstance(cell, StoreCell) and product is not None:
+            material = getattr(cell.unit, "material", None)
+            if isinstance(material, str) and material != product:
+                raise drs.ModelError(
+                    f"{cell.unit.name} is for {product!r} but holds {material!r}; "
+                    "remove its material, or change its product"
+                )
+
+
+def _asks_for(vehicle: Vehicle) -> str | None:
+    material = getattr(vehicle if vehicle.fleet is None else vehicle.fleet, "material", None)
+    return material if isinstance(material, str) else None
+
+
+def _will_be_asked(unit: drs.Unit) -> bool:
+    """Whether it is a loader in the cycle of a fleet that has a product."""
+    return isinstance(unit, Loader) and any(
+        getattr(step, "at", None) in (unit, unit.name)
+        for part in unit.plant.parts.values()
+        if isinstance(getattr(part, "material", None), str)
+        and isinstance(cycle := getattr(part, "cycle", None), (list, tuple))
+        for step in cycle
+    )
+
+
+def _is_taker(cell: Cell) -> bool:
+    if isinstance(cell, ConverterCell):
+        return cell.unit.product is not None
+    return isinstance(cell, EndCell) or isinstance(cell.unit, Tank) or not cell.outlets
+
+
+def _is_stop(cell: Cell) -> bool:
+    return isinstance(cell, StoreCell) or _is_taker(cell)
+
+
+def _closes_itself(cell: Cell) -> bool:
+    return isinstance(cell.unit, Handler) and isinstance(cell, (StoreCell, EndCell))
+
+
+def _is_branch(cell: Cell) -> bool:
+    """Whether it is the first unit on one of several ways."""
+    return len(cell.inlets) == 1 and len(cell.inlets[0].source.outlets) > 1 and not _is_taker(cell)
+
+
+def _after(cell: Cell, stops: set[Cell] | None) -> list[Cell]:
+    found: dict[Cell, None] = {}
+    ahead = [stream.target for stream in cell.outlets]
+    while ahead:
+        each = ahead.pop()
+        if each not in found:
+            found[each] = None
+            if not (_is_stop(each) if stops is None else each in stops):
+                ahead += [stream.target for stream in each.outlets]
+    return list(found)
+
+
+def _reach(cell: Cell, takers: set[Cell]) -> list[Cell]:
+    """The first takers after a cell."""
+    return [each for each in _after(cell, takers) if each in takers]
+
+
+def _way(cell: Cell) -> list[Cell]:
+    """The cells that its outflow reaches at once."""
+    return _after(cell, None)
