@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from copy import copy
 from typing import TYPE_CHECKING, Any
 
 from drs.errors import ModelError, unknown
@@ -23,7 +24,7 @@ class Fault:
         uptime: Callable[[], float],
         repair: Callable[[], float],
     ) -> None:
-        self.failure = failure
+        self.failure = copy(failure)  # so that a change that is refused has no effect
         self.thing: Any = thing
         self.uptime = uptime
         self.repair = repair

@@ -1,0 +1,57 @@
+"""Trucks, shovels and stockpiles in an open pit, for one shift (Santana et al., 2023)."""
+
+from __future__ import annotations
+
+from functools import cache
+from pathlib import Path
+
+import drs
+from cases.truck_shovel.mine import mine
+from cases.truck_shovel.scenario import Scenario, checked, read_scenario
+from drs.dimensions import Mass, Number
+from units.haulage import FleetSize, smallest_fleet
+
+
+def build(
+    trucks: int | None = None,
+    shovels: int | None = None,
+    stockpiles: int | None = None,
+    hours: float | None = None,
+    *,
+    scenario: str | None = None,
+    dispatch: str = "round_robin",
+    target: Mass | None = None,
+    confidence: Number = 0.95,
+) -> drs.Plant:
+    """By default 5 trucks, 1 shovel and 3 stockpiles for 12 hours, or what a `scenario` file says.
+
+    With a `target` in tonnes, the fleet is the smallest that moves it with that `confidence`.
+    """
+    base = Scenario() if scenario is None else read_scenario(str(scenario))
+    given = (trucks, shovels, stockpiles, hours, None)
+    pit = checked(Scenario._make(a if b is None else b for a, b in zip(base, given, strict=True)))
+    if target is not None:
+        if trucks is not None:
+            raise drs.ModelError("a target chooses the number of trucks; give only one of the two")
+        pit = pit._replace(trucks=fleet_for(pit, target, confidence, dispatch).trucks)
+    return mine(pit, dispatch)
+
+
+@cache
+def fleet_for(
+    pit: Scenario, tonnes: float, confidence: float, dispatch: str = "round_robin"
+) -> FleetSize:
+    """The smallest fleet that moves `tonnes` in this pit, in that share of shifts."""
+
+    def sized() -> drs.Plant:
+        return mine(pit, dispatch)
+
+    reps = round(10 / (1 - confidence)) if 0.95 < confidence < 1 else 200
+    return smallest_fleet(drs.Model(sized), tonnes, confidence, reps=reps, seed=0)
+
+
+def reproduce(out: Path) -> drs.Comparison:
+    """The paper's utilisations, its Table 2 and its fleet for 33,000 t."""
+    from cases.truck_shovel.tables import compare
+
+    return compare(out)

@@ -1,0 +1,151 @@
+"""Shovels and wheel loaders."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import drs
+from drs import checks
+from drs.dimensions import Duration, Mass, Rate
+from drs.kernel.outages import Names, part_names
+from drs.randomness import distribution
+from units.calendar.job import Job
+from units.calendar.machine import CRUMB, Machine
+from units.haulage.site import Doing, Site
+from units.haulage.truck import Truck
+
+
+def _material(value: Any, what: str) -> Any:
+    if value is None or isinstance(value, (str, Mapping)):
+        return value
+    raise drs.ModelError(f"{what} must be a product's name or a table of fractions, not {value!r}")
+
+
+def _gang(value: object, what: str) -> int:
+    return checks.count(checks.positive(value, what), what)
+
+
+def _rate(value: object, what: str) -> float:
+    return math.inf if checks.limit(value, what) == math.inf else checks.positive(value, what)
+
+
+class Shovel(Site):
+    """A loading site with `count` machines and one queue. It gives `total` in all.
+
+    A truck takes `spot` to get into place. Loading then takes `time`, plus the load over `rate`.
+    A load takes every free machine, up to `gang`, and their speeds add. `dumps` are where its
+    material may go: by default, to any.
+    """
+
+    section = "shovels"
+    states = ("working", "spotting", "blocked", "idle")
+
+    time = drs.Setting(distribution)
+    rate = drs.Setting(_rate)
+    spot = drs.Setting(distribution)
+    count = drs.Setting(checks.count)
+    gang = drs.Setting(_gang)
+    total = drs.Setting(checks.limit)
+    dumps = drs.Setting(part_names)
+    material = drs.Setting(_material)
+
+    def __init__(
+        self,
+        name: str,
+        time: Duration = 0,
+        rate: Rate = math.inf,
+        *,
+        spot: Duration = 0,
+        count: int = 1,
+        gang: int = 1,
+        total: Mass = math.inf,
+        dumps: Names = (),
+        material: str | Mapping[str, float] | None = None,
+    ) -> None:
+        super().__init__(name)
+        self.time = time
+        self.rate = rate
+        self.spot = spot
+        self.count = count
+        self.gang = gang
+        self.total = total
+        self.dumps = dumps
+        self.material = material
+        self._busy: set[Machine] = set()
+        self._promised = 0.0  # since the run began, with the loads in hand
+        self._loads = 0
+        self._tonnes = 0.0
+
+    @property
+    def servers(self) -> float:
+        return self.count
+
+    @property
+    def remaining(self) -> float:
+        """What is left of `total`, less the loads in hand."""
+        left = self.total - self._promised
+        return left if left > CRUMB * self._promised else 0.0
+
+    def service_time(self, truck: Truck) -> float:
+        speed = max((machine.derating for machine in self.machines), default=0.0) or 1.0
+        return self.spot.mean + (self.time.mean + truck.payload / self.rate) / speed
+
+    def metrics(self) -> dict[str, float]:
+        return {"loads": self._loads, "tonnes": self._tonnes} | super().metrics()
+
+    def reset(self) -> None:
+        super().reset()
+        self._loads, self._tonnes = 0, 0.0
+
+    def _size(self) -> int:
+        return self.count
+
+    def _make(self, number: int) -> Machine:
+        return Machine(f"{self.name}_{number}", self.plant)
+
+    def _visit(self, truck: Truck) -> Doing:
+        """Load the truck. It stays empty if the material runs out before its turn."""
+        grant = yield self._wait(truck, "shovel_queue")
+        if grant is None:
+            return
+        gang, mass = grant
+        if spot := truck.draw(f"{self.name}.spot", self.spot):
+            truck.do("spotting")
+            for machine in gang:
+                machine.do("spotting", busy=False)
+            yield Job(spot, lambda: 1.0 if truck.derating else 0.0, [truck, *gang])
+        work = truck.draw(f"{self.name}.time", self.time) + mass / self.rate
+        truck.do("loading")
+        for machine in gang:
+            machine.do("working")
+        yield Job(
+            work, lambda: sum(m.derating for m in gang) if truck.derating else 0.0, [truck, *gang]
+        )
+        truck.load, truck.material = mass, self.material
+        self._loads += 1
+        self._tonnes += mass
+        for machine in gang:
+            machine.do("idle", busy=False)
+            machine.handled(mass / len(gang))
+        self._busy.difference_update(gang)
+        del self._serving[truck]
+        self._stir()  # after any failure that this load has brought on
+
+    def _serve(self) -> None:
+        super()._serve()
+        if not self.remaining:
+            for truck in list(self._line):
+                self._let_go(truck, None)
+
+    def _admit(self, truck: Truck) -> tuple[list[Machine], float] | None:
+        free = [m for m in self.machines[: self.count] if m.derating and m not in self._busy]
+        if not free or not self.remaining:
+            return None
+        gang = free[: self.gang]
+        self._busy.update(gang)
+        truck.payload = truck.draw("payload", truck.fleet.payload)
+        mass = min(truck.payload, self.remaining)
+        self._promised += mass
+        return gang, mass

@@ -1,0 +1,249 @@
+"""Trucks that go round between shovels and dumps."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TypeVar
+
+import simpy
+
+import drs
+from drs import checks
+from drs.dimensions import Amount, Duration, Number, Time
+from drs.errors import listing
+from drs.kernel.outages import Names, part_names
+from drs.randomness import distribution
+from units.calendar.job import Job
+from units.calendar.pool import Pool
+from units.haulage.dispatch import POLICIES, Dispatch, policy
+from units.haulage.dump_site import DumpSite
+from units.haulage.pit import Pit
+from units.haulage.shovel import Shovel
+from units.haulage.site import Doing, Site
+from units.haulage.truck import Activity, Truck
+
+S = TypeVar("S", bound=Site)
+
+#: The log keeps so many of the latest rows.
+MOST_ROWS = 1_000_000
+
+
+def _payload(value: object, what: str) -> drs.Distribution:
+    payload = distribution(value, what)
+    checks.positive(payload.mean, what)
+    return payload
+
+
+def _time(value: object, what: str) -> drs.Distribution | None:
+    return None if value is None else distribution(value, what)
+
+
+class TruckFleet(Pool[Truck]):
+    """`count` like trucks, which `dispatch` sends between `shovels` and `dumps` (by default, all).
+
+    They take the quickest roads, at `speed` times the usual pace. Where there are no roads, they
+    take `haul` loaded and `back` empty. They set out at `begin` and take `deploy` to reach their
+    first shovel. When no shovel has material left, they take `home` to leave.
+    """
+
+    section = "trucks"
+    states = (
+        *("deploying", "shovel_queue", "spotting", "loading", "hauling", "dump_queue", "dumping"),
+        *("stop_queue", "stopped", "returning", "going_home", "blocked", "idle"),
+    )
+
+    count = drs.Setting(checks.count)
+    payload = drs.Setting(_payload)
+    haul = drs.Setting(_time)
+    back = drs.Setting(_time)
+    speed = drs.Setting(checks.positive)
+    dispatch = drs.Setting(policy)
+    shovels = drs.Setting(part_names)
+    dumps = drs.Setting(part_names)
+    begin = drs.Setting(checks.amount)
+    deploy = drs.Setting(distribution)
+    home = drs.Setting(distribution)
+
+    def __init__(
+        self,
+        name: str,
+        count: int,
+        payload: Amount,
+        *,
+        haul: Duration | None = None,
+        back: Duration | None = None,
+        speed: Number = 1,
+        dispatch: Dispatch | str = "round_robin",
+        shovels: Names = (),
+        dumps: Names = (),
+        begin: Time = 0,
+        deploy: Duration = 0,
+        home: Duration = 0,
+    ) -> None:
+        super().__init__(name)
+        self.count = count
+        self.payload = payload
+        self.haul = haul
+        self.back = back
+        self.speed = speed
+        self.dispatch = dispatch
+        self.shovels = shovels
+        self.dumps = dumps
+        self.begin = begin
+        self.deploy = deploy
+        self.home = home
+        self._policies = {key: make() for key, make in POLICIES.items()}
+        self._out: set[Truck] = set()
+        self._log: deque[Activity] = deque(maxlen=MOST_ROWS)
+        self._finished: simpy.Event | None = None
+        self._completed: float | None = None
+        self._trips = self._visits = 0
+        self._tonnes = self._waited = 0.0
+
+    @property
+    def vehicles(self) -> list[Truck]:
+        return list(self.machines)
+
+    def finished(self) -> simpy.Event:
+        """Happens when its shovels have no material left and its last truck is home."""
+        if self._completed is not None:
+            return self.plant.env.event().succeed()
+        self._finished = self._finished or self.plant.env.event()
+        return self._finished
+
+    def travel_time(self, truck: Truck, site: Site) -> float:
+        """The mean time that the truck needs to reach a site from where it is."""
+        if truck.at is None:
+            return self.deploy.mean / self.speed
+        loaded = truck.load > 0
+        way = self._pit.way(truck.at, site.name, loaded)
+        if way is None:
+            direct = self.haul if loaded else self.back
+            return math.inf if direct is None else direct.mean / self.speed
+        return sum(road.law(loaded).mean for road, _ in way) / self.speed
+
+    def waited(self, time: float) -> None:
+        """Count one visit, and its time in a queue."""
+        self._visits += 1
+        self._waited += time
+
+    def start(self) -> None:
+        self.changed()
+
+    def changed(self) -> None:
+        """New trucks set out at once. Surplus ones go home after their next dump."""
+        self._pit = Pit(self)
+        self._timer.at(self.begin)
+
+    def metrics(self) -> dict[str, float]:
+        mean_wait = self._waited / self._visits if self._visits else 0.0
+        metrics = {"trips": self._trips, "tonnes": self._tonnes, "mean_wait": mean_wait}
+        if all(shovel.total < math.inf for shovel in self._pit.shovels):
+            done = self._completed
+            metrics["completed"] = float(done is not None)
+            metrics["completion_time"] = self.plant.env.now if done is None else done
+        return metrics | super().metrics()
+
+    def logs(self) -> dict[str, list[Activity]]:
+        if not self.plant.tracing:
+            return {}
+        rows = [*self._log, *(row for truck in self.machines for row in truck.open_row())]
+        return {"activities": sorted(rows, key=lambda row: row.start)}
+
+    def reset(self) -> None:
+        super().reset()
+        self._log.clear()
+        self._trips = self._visits = 0
+        self._tonnes = self._waited = 0.0
+
+    @cached_property
+    def _timer(self) -> drs.Timer:
+        return self.plant.timer(self.name, self._muster)
+
+    @cached_property
+    def _pit(self) -> Pit:
+        return Pit(self)
+
+    def _size(self) -> int:
+        return self.count
+
+    def _make(self, number: int) -> Truck:
+        return Truck(self, number)
+
+    def _muster(self) -> None:
+        """Send out the trucks that are at home, or find that the work is done."""
+        if any(shovel.remaining for shovel in self._pit.shovels):
+            self._completed = None
+            for truck in self.machines[: self.count]:
+                if truck not in self._out:
+                    self._out.add(truck)
+                    self.plant.env.process(self._run(truck))
+        elif not self._out and self._completed is None:
+            self._completed = self.plant.env.now
+            if self._finished is not None:
+                self._finished.succeed()
+                self._finished = None
+
+    def _run(self, truck: Truck) -> Doing:
+        while truck.number <= self.count and (shovels := self._shovels_for(truck)):
+            shovel = self._choose(truck, shovels)
+            dumps = self._pit.dumps[shovel]
+            yield from self._go(truck, shovel)
+            yield from shovel._visit(truck)
+            if truck.load:
+                yield from self._deliver(truck, self._pit.dumps.get(shovel, dumps))
+        truck.place = ""
+        yield from self._drive(truck, "going_home", self.home)
+        truck.at = None
+        truck.do("idle", busy=False)
+        self._out.remove(truck)
+        self._timer.after(0.0)
+
+    def _deliver(self, truck: Truck, dumps: Sequence[DumpSite]) -> Doing:
+        dump, mass = self._choose(truck, dumps), truck.load
+        yield from self._go(truck, dump)
+        yield from dump._visit(truck)
+        self._trips += 1
+        self._tonnes += mass
+        truck.handled(mass)
+        for stop in self._pit.stops:
+            if stop._is_due(truck):
+                yield from stop._visit(truck)
+
+    def _shovels_for(self, truck: Truck) -> list[Shovel]:
+        pit, at = self._pit, truck.at
+        return [
+            s for s in pit.shovels if s.remaining and (not at or pit.reaches(at, s.name, False))
+        ]
+
+    def _choose(self, truck: Truck, sites: Sequence[S]) -> S:
+        choose = self._policies[self.dispatch] if isinstance(self.dispatch, str) else self.dispatch
+        chosen = choose(truck, tuple(sites))
+        for site in sites:
+            if site is chosen:
+                return site
+        raise drs.ModelError(
+            f"the dispatch of {self.name!r} gave {chosen!r}; return one of the sites that it is "
+            f"given, here {listing(site.name for site in sites)}"
+        )
+
+    def _go(self, truck: Truck, site: Site) -> Doing:
+        site._coming[truck] = self.plant.env.now + self.travel_time(truck, site)
+        truck.place, loaded = site.name, truck.load > 0
+        activity = "hauling" if loaded else "returning"
+        if truck.at is None:
+            yield from self._drive(truck, "deploying", self.deploy)
+        elif (way := self._pit.way(truck.at, site.name, loaded)) is None:
+            yield from self._drive(truck, activity, self.haul if loaded else self.back)
+        else:
+            for road, entry in way:
+                yield from road._drive(truck, entry, activity)
+        truck.at = site.name
+
+    def _drive(self, truck: Truck, activity: str, law: object) -> Doing:
+        if time := truck.draw(activity, law):
+            truck.do(activity)
+            yield Job(time, lambda: self.speed * truck.derating, [truck])

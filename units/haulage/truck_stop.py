@@ -1,0 +1,75 @@
+"""Operational stops: fuel, a change of driver, an inspection."""
+
+from __future__ import annotations
+
+import math
+
+import drs
+from drs import checks
+from drs.dimensions import Duration, Number, Time
+from drs.kernel.outages import Names, fraction, part_names
+from drs.randomness import distribution
+from units.calendar.pool import find
+from units.haulage.site import Bays, Doing
+from units.haulage.truck import Truck
+
+_COIN = drs.Uniform(0, 1)
+
+
+class TruckStop(Bays):
+    """After dumping, a truck of the fleets in `units` stops here for `duration`.
+
+    It does so with the probability `chance`, once `every` has passed since it last left.
+    """
+
+    section = "stops"
+
+    units = drs.Setting(part_names)
+    duration = drs.Setting(distribution)
+    every = drs.Setting(checks.limit)
+    chance = drs.Setting(fraction)
+
+    def __init__(
+        self,
+        name: str,
+        units: Names,
+        duration: Duration,
+        *,
+        every: Time = 0,
+        chance: Number = 1,
+        capacity: float = math.inf,
+    ) -> None:
+        super().__init__(name, capacity)
+        self.units = units
+        self.duration = duration
+        self.every = every
+        self.chance = chance
+        self._left: dict[Truck, float] = {}
+        self._zero = 0.0
+
+    def service_time(self, truck: Truck) -> float:
+        return self.duration.mean
+
+    def start(self) -> None:
+        self._zero = self.plant.env.now
+        self.changed()
+
+    def changed(self) -> None:
+        from units.haulage.truck_fleet import TruckFleet
+
+        for name in self.units:
+            find(self, name, TruckFleet)
+        super().changed()
+
+    def _is_due(self, truck: Truck) -> bool:
+        if truck.fleet.name not in self.units:
+            return False
+        if self.plant.env.now - self._left.get(truck, self._zero) < self.every * (1 - 1e-12):
+            return False
+        return self.chance == 1 or truck.draw(f"{self.name}.chance", _COIN) < self.chance
+
+    def _visit(self, truck: Truck) -> Doing:
+        bay = yield self._wait(truck, "stop_queue")
+        yield from self._spend(truck, "stopped", truck.draw(f"{self.name}.duration", self.duration))
+        self._left[truck] = self.plant.env.now
+        self._leave(truck, bay)
