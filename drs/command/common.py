@@ -6,12 +6,19 @@ import argparse
 import json
 import math
 import sys
-from typing import Any
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 from drs.compiled import COMPILED, INTERPRETED
 from drs.errors import ModelError
+from drs.files.changes import Change, read_setting
 from drs.files.document import parse_value
 from drs.files.model import Model
+from drs.reports.text import figure
+
+if TYPE_CHECKING:
+    from drs.studies.frames import Study
 
 #: The version of what `--json` prints.
 FORMAT = 1
@@ -20,28 +27,94 @@ FORMAT = 1
 def add_model_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("model", metavar="MODEL", help="a model file, a Python file or a case")
     parser.add_argument("--until", metavar="T", help='the end of the run: 8760, or "1 year"')
-    parser.add_argument("--warmup", metavar="T", help="the time at which the statistics start")
+    parser.add_argument("--warmup", metavar="T", help="when the statistics start, or auto")
     parser.add_argument(
         "--set",
         action="append",
         default=[],
         metavar="NAME=VALUE",
-        help="set UNIT.KEY or a parameter; may be repeated",
+        help="set UNIT.KEY or a parameter, or change it (+1, -15%%); may be repeated",
     )
     parser.add_argument("--seed", type=int, metavar="N", help="the seed (the model's, or 0)")
 
 
+def add_study_arguments(parser: argparse.ArgumentParser, reps: int) -> None:
+    """The arguments that `study_options` reads, and --json."""
+    parser.add_argument(
+        "--reps", type=int, default=reps, metavar="N", help=f"replications ({reps})"
+    )
+    parser.add_argument("--jobs", type=int, metavar="N", help="workers (all cores, if worth it)")
+    parser.add_argument("--cluster", metavar="ADDRESS", help="run on this Dask scheduler")
+    parser.add_argument("--out", metavar="DIR", help="save each run here, and resume from here")
+    parser.add_argument("--json", action="store_true", help="print the results as JSON")
+
+
+def add_table_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--sheet", metavar="NAME", help="the table's sheet in a workbook")
+    parser.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="its decimal mark")
+
+
+def study_options(args: argparse.Namespace) -> dict[str, Any]:
+    """The keyword arguments that every study takes."""
+    if args.out == "":
+        raise ModelError("--out is empty; name a folder")
+    options = {name: getattr(args, name) for name in ("reps", "seed", "jobs", "out", "cluster")}
+    return options | {"warmup": "auto" if args.warmup == "auto" else None}
+
+
 def model_of(args: argparse.Namespace) -> Model:
-    changes = {}
-    for text in args.set:
-        name, equals, value = text.partition("=")
-        if not equals or not name.strip():
-            raise ModelError(f"--set {text} must be NAME=VALUE, as in --set belt.rate=4000")
-        changes[name.strip()] = parse_value(value)
+    """The model with its settings. What each change comes to is said on standard error."""
+    settings = [_setting(text) for text in args.set]
     for name in ("until", "warmup"):
-        if getattr(args, name) is not None:
-            changes[name] = parse_value(getattr(args, name))
-    return Model(args.model, changes)
+        if getattr(args, name) is not None and (name, getattr(args, name)) != ("warmup", "auto"):
+            settings.append(_setting(f"{name}={getattr(args, name)}"))
+    model = Model(args.model, settings)
+    if any(isinstance(value, Change) for _, value in model.settings):
+        from drs.studies.variants import readings
+
+        with warnings.catch_warnings(action="ignore"):
+            model.build(args.seed)
+        echo({"--set": readings(model, len(model.settings))})
+    return model
+
+
+def _setting(text: str) -> tuple[str, object]:
+    """A plus or a signed percentage is a change. -5 is a plain value, and NAME-=5 takes 5 off."""
+    name, equals, value = (part.strip() for part in text.partition("="))
+    if not equals or not name.strip("+-"):
+        raise ModelError(f"--set {text} must be NAME=VALUE, as in --set belt.rate=4000")
+    if name.endswith(("+", "-")):
+        name, value = name[:-1].strip(), name[-1] + value
+        if not isinstance(change := read_setting(value, name), Change):
+            raise ModelError(f"--set {text} needs a number to add or take off")
+        return name, change
+    if value.startswith("+"):
+        return name, value
+    parsed = parse_value(value)
+    change = read_setting(parsed, name)
+    return name, f"={parsed}" if isinstance(change, Change) and _is_minus(change) else parsed
+
+
+def _is_minus(change: Change) -> bool:
+    return change.amount < 0 and not change.relative
+
+
+def echo(readings: Mapping[str, Sequence[str]]) -> None:
+    for name, lines in readings.items():
+        for line in lines:
+            print(figure(f"{name}: {line}"), file=sys.stderr)
+
+
+def finish(study: Study, args: argparse.Namespace) -> int:
+    """Write the tables into --out. The exit code is 1 if some replication failed."""
+    sys.stdout.flush()
+    if args.out is not None:
+        from drs.reports.folder import export
+
+        export(study, args.out)
+        print(f"results are in {args.out}", file=sys.stderr)
+    note_engine()
+    return 1 if study.failures else 0
 
 
 def note_engine() -> None:

@@ -3,39 +3,52 @@
 from __future__ import annotations
 
 import argparse
-import statistics
 
-import drs
-from drs.command.common import add_model_arguments, model_of, note_engine, print_json
-from drs.reports.text import table
+from drs.command import common
+from drs.compiled import COMPILED
+from drs.errors import ModelError
+from drs.reports.run_text import run_text
+from drs.studies.replications import replicate
+from drs.studies.sample import matching
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_model_arguments(parser)
-    parser.add_argument("--reps", type=int, default=1, metavar="N", help="replications (1)")
-    parser.add_argument("--json", action="store_true", help="print every metric, as JSON")
+    common.add_model_arguments(parser)
+    common.add_study_arguments(parser, reps=1)
+    add = parser.add_argument
+    add("--metric", action="append", metavar="PATTERN", help='show only these, as in "*.level"')
+    add("--within", action="append", metavar="METRIC=X%", help="run until it is known so closely")
+    add("--max-reps", type=int, default=1000, metavar="N", help="where --within gives up (1000)")
+    add("--replication", type=int, default=0, metavar="N", help="the first one's number (0)")
 
 
 def main(args: argparse.Namespace) -> int:
-    if args.reps < 1:
-        raise drs.ModelError(f"--reps is {args.reps}; give 1 or more")
-    model = model_of(args)
-    results = [model.run(args.seed, replication) for replication in range(args.reps)]
-    metrics = {name: _summary([r.metrics[name] for r in results]) for name in results[0].metrics}
+    within = dict(map(_goal, args.within or ()))
+    result = replicate(
+        common.model_of(args),
+        within=within,
+        max_reps=args.max_reps,
+        first=args.replication,
+        **common.study_options(args),
+    )
+    picked = matching(result.metrics, args.metric or ())
     if args.json:
-        seconds = sum(result.seconds for result in results)
-        head = {"compiled": drs.COMPILED, "seconds": seconds, "reps": args.reps}
-        print_json(head | {"metrics": metrics})
+        metrics = {
+            name: {"mean": result.metrics[name].mean, "half_width": result.metrics[name].half_width}
+            for name in picked or result.metrics
+        }
+        seconds = sum(run.seconds for run in result.sample.runs)
+        head = {"compiled": COMPILED, "seconds": seconds, "reps": result.reps, "metrics": metrics}
+        found = {"warmup": result.warmup} if args.warmup == "auto" else {}
+        failed = {"failures": result.failures} if result.failures else {}
+        common.print_json(head | found | failed)
     else:
-        print(table(["metric", "mean", "±"], [[k, *v.values()] for k, v in metrics.items()], 10))
-        note_engine()
-    return 0
+        print(run_text(result, picked, first=list(within)))
+    return common.finish(result, args)
 
 
-def _summary(values: list[float]) -> dict[str, float | None]:
-    if len(values) == 1:
-        return {"mean": values[0], "half_width": None}
-    from scipy.special import stdtrit
-
-    error = statistics.stdev(values) / len(values) ** 0.5
-    return {"mean": statistics.fmean(values), "half_width": stdtrit(len(values) - 1, 0.975) * error}
+def _goal(text: str) -> tuple[str, str]:
+    metric, _, share = text.rpartition("=")
+    if not metric.strip() or not share.strip().endswith("%"):
+        raise ModelError(f"--within {text} must be METRIC=X%, as in --within out.total_in=1%")
+    return metric.strip(), share

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from drs import checks
 from drs.errors import ModelError
+from drs.files.document import parse_value
 from drs.files.quantities import quantity
-from drs.files.table_numbers import plain
+from drs.files.table_numbers import numeral, plain
 
 
 @dataclass(frozen=True)
@@ -36,3 +38,21 @@ class Change:
     def __str__(self) -> str:
         gap = " " if self.unit and not self.relative else ""
         return f"{'-' if self.amount < 0 else '+'}{plain(abs(self.amount))}{gap}{self.unit}"
+
+
+def read_setting(value: object, what: str) -> object:
+    """A `Change` for text with a sign, such as "+1" or "-15%". "=-5" is the plain number -5."""
+    if not isinstance(value, str):
+        return value
+    text = value.strip().replace("−", "-")
+    if text.startswith(("=-", "=+")):
+        return parse_value(text[1:])
+    if not text.startswith(("+", "-")):
+        return value
+    number = numeral(text)
+    if number is None and text[0] == "-" and not text.endswith("%"):
+        return value
+    if number is None or number.currency or "." not in number.readings:
+        raise ModelError(f"{what}: cannot read the change {text!r}; write it like +1.5 or -15%")
+    amount = checks.amount(float(number.readings["."]), f"the change of {what}")
+    return Change(-amount if text[0] == "-" else amount, number.unit)

@@ -5,18 +5,19 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from pathlib import Path
+from copy import copy
 from typing import Any
 
 import simpy
 
-from drs.errors import Error, ModelError, unknown
-from drs.files import catalog
-from drs.files.assembly import assemble
-from drs.files.document import read_document
-from drs.files.overrides import overridden
-from drs.files.script import Build, builder, explained, run_builder
+from drs.errors import Error, ModelError
+from drs.files.assembly import OPTIONS, assemble
+from drs.files.changes import read_setting
+from drs.files.overrides import Settings, overridden, value_in_tables
+from drs.files.recipe import Recipe, open_recipe
+from drs.files.script import Build, explained, run_builder, value_in_builder
 from drs.kernel.options import imposing
+from drs.kernel.part import arguments
 from drs.kernel.plant import Plant
 from drs.kernel.result import Result
 
@@ -27,34 +28,45 @@ class Model:
     """Builds a fresh plant for each replication or scenario.
 
     `source` is the path of a model file or a Python file, a case's name, or a function that
-    returns a plant. `set` holds what `--set` would: `{"belt.rate": 4000, "trains.count": 7}`.
+    returns a plant. `set` holds what `--set` would: `{"belt.rate": 4000, "trains.count": "+1"}`.
     """
 
-    def __init__(self, source: Source, set: Mapping[str, Any] | None = None) -> None:
+    def __init__(self, source: Source, set: Mapping[str, Any] | Settings | None = None) -> None:
+        if not callable(source) and not isinstance(source, (str, os.PathLike)):
+            raise ModelError(
+                "a model is a file, a case's name, or a function that returns a new plant at "
+                f"each call, not a {type(source).__name__}"
+            )
         self.source = source
-        self.set = dict(set or {})
         self.name = getattr(source, "__name__", "model") if callable(source) else os.fspath(source)
-        self._folder = Path()
         with self.named():
-            self._recipe = source if callable(source) else self._open(self.name)
+            self.settings = _settings(set or {})
+            self._recipe = Recipe(source) if callable(source) else open_recipe(self.name)
 
     def __repr__(self) -> str:
-        return f"Model({self.name!r}, {self.set!r})" if self.set else f"Model({self.name!r})"
+        settings = f", {list(self.settings)!r}" if self.settings else ""
+        return f"Model({self.name!r}{settings})"
 
-    def _open(self, name: str) -> Build | dict[str, Any]:
-        path = Path(name)
-        is_model = os.path.isfile(path) or os.path.isfile(path / "__init__.py")
-        if not is_model and name in catalog.case_names():
-            case = catalog.case(name)
-            if hasattr(case, "build"):
-                return case.build  # type: ignore[no-any-return]
-            path = case.MODEL
-        elif not is_model and not path.suffix and path.name == name:
-            raise unknown("model file or case", name, [*catalog.case_names(), *_files_here()])
-        self._folder = path.resolve().parent
-        if path.suffix.lower() == ".py" or (path.is_dir() and is_model):
-            return builder(path)
-        return read_document(path)
+    def varied(self, set: Mapping[str, Any] | Settings) -> Model:
+        """This model with further settings. A change starts from the value in this one."""
+        variant = copy(self)
+        variant.settings = self.settings + _settings(set)
+        return variant
+
+    def value(self, path: str) -> Any:
+        """The value at a path such as "belt.rate" before the run, in the plant's units."""
+        content, folder = self._recipe.content, self._recipe.folder
+        with self.named():
+            if callable(content):
+                return value_in_builder(content, self.settings, path)
+            return value_in_tables(overridden(content, self.settings, folder), path, folder)
+
+    def parameters(self) -> list[str]:
+        """The paths that can be set, without those of the values inside them."""
+        content = self._recipe.content
+        parts = self.build().parts.items()
+        keys = [f"{name}.{key}" for name, part in parts for key in part.keys()]  # noqa: SIM118
+        return [*(arguments(content) if callable(content) else ()), *keys, *OPTIONS]
 
     @contextmanager
     def named(self) -> Iterator[None]:
@@ -72,10 +84,11 @@ class Model:
     ) -> Plant:
         """A plant that has not run yet. A `seed` or `trace` overrules the model's own."""
         options = {"seed": seed, "replication": replication, "trace": trace}
+        content, folder = self._recipe.content, self._recipe.folder
         with self.named(), imposing({k: v for k, v in options.items() if v is not None}):
-            if callable(self._recipe):
-                return run_builder(self._recipe, self.set)
-            return assemble(overridden(self._recipe, self.set), self._folder)
+            if callable(content):
+                return run_builder(content, self.settings)
+            return assemble(overridden(content, self.settings, folder), folder)
 
     def run(self, seed: int | None = None, replication: int = 0) -> Result:
         """Build one replication, and run it to the model's `until`."""
@@ -84,8 +97,15 @@ class Model:
             return plant.run()
 
 
-def _files_here() -> list[str]:
-    return [path.name for path in Path().glob("*.toml")]
+def _settings(given: Mapping[str, Any] | Settings) -> tuple[tuple[str, Any], ...]:
+    pairs = list(given.items() if isinstance(given, Mapping) else given)
+    if not all(isinstance(p, tuple) and len(p) == 2 and isinstance(p[0], str) for p in pairs):
+        raise ModelError(f'settings are written like {{"belt.rate": 4000}}, not {given!r:.60}')
+    return tuple((path, read_setting(value, path)) for path, value in pairs)
+
+
+def as_model(model: Model | Source) -> Model:
+    return model if isinstance(model, Model) else Model(model)
 
 
 def load(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import inspect
 import sys
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, redirect_stdout
 from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
@@ -14,12 +14,16 @@ from typing import Any
 from zlib import crc32
 
 from drs.errors import Error, ModelError, unknown
-from drs.files.assembly import OPTIONS, convert, option
+from drs.files.assembly import OPTIONS, option
+from drs.files.changes import Change
 from drs.files.construct import Reader
+from drs.files.overrides import Settings, option_slot, split_path
+from drs.files.slot import MixedReader, Slot
 from drs.files.text import read_text
 from drs.kernel.options import imposed, imposing
 from drs.kernel.part import arguments
 from drs.kernel.plant import Plant
+from drs.randomness import Distribution, distribution
 
 Build = Callable[..., Plant]
 
@@ -73,33 +77,79 @@ def describe(error: BaseException) -> str:
     return f"{type(error).__name__}: {error}{where}"
 
 
-def run_builder(build: Build, changes: dict[str, Any]) -> Plant:
-    """Build with the changes: arguments of `build`, keys of the plant, or "NAME.KEY" of a part."""
+def run_builder(build: Build, settings: Settings) -> Plant:
+    """Build with the settings: arguments of `build`, keys of the plant, or "NAME.KEY" of a part."""
     known = arguments(build)
-    own = {key: value for key, value in changes.items() if key in known}
-    rest = {key: value for key, value in changes.items() if key not in known}
-    for key in rest:
+    own = [(path, value) for path, value in settings if _is_argument(build, path)]
+    rest = [(path, value) for path, value in settings if not _is_argument(build, path)]
+    for key, _ in rest:
         if "." not in key and key not in OPTIONS:
             raise unknown("parameter", key, [*known, *OPTIONS])
     for key, needed in known.items():
-        if needed and key not in own:
+        if needed and key not in dict(own):
             raise ModelError(f"the parameter {key!r} has no default; give it with --set {key}=...")
-    plant = _call(build, own, rest, Reader())
-    reader = Reader(plant.time_unit, plant.mass_unit)
-    if reader != Reader() and any(isinstance(v, (str, dict)) for v in changes.values()):
-        plant = _call(build, own, rest, reader)  # only now do we know what quantities come to
-    for path, value in rest.items():
+    plant = _call(build, own, dict(rest), MixedReader())
+    reader = MixedReader(plant.time_unit, plant.mass_unit)
+    if reader != MixedReader() and any(isinstance(v, (str, dict, Change)) for _, v in settings):
+        plant = _call(build, own, dict(rest), reader)  # only now do we know the plant's units
+    for path, value in rest:
         if path in ("until", "warmup"):
-            setattr(plant, path, option(reader, path, value))
+            new = option_slot(path, getattr(plant, path), reader).amended([], value)
+            setattr(plant, path, option(reader, path, new))
         elif path not in OPTIONS:
-            plant.set(path, convert(plant, reader, path, value))
+            slot, steps = _part_slot(plant, reader, path)
+            plant.set(f"{slot.owner}.{slot.key}", slot.read(slot.amended(steps, value)))
     return plant
 
 
-def _call(build: Build, own: dict[str, Any], rest: dict[str, Any], reader: Reader) -> Plant:
-    values = {key: reader.value(build, key, value, own, "") for key, value in own.items()}
-    for key, value in values.items():
-        _check_like_default(key, value, inspect.signature(build).parameters[key].default)
+def value_in_builder(build: Build, settings: Settings, path: str) -> Any:
+    """The value at `path` once the settings are made."""
+    plant = run_builder(build, settings)
+    reader = MixedReader(plant.time_unit, plant.mass_unit)
+    key, *steps = path.split(".")
+    if _is_argument(build, path):
+        own = [(name, value) for name, value in settings if _is_argument(build, name)]
+        return Slot(build, key, _given(build, own, reader), "", reader).present(steps)
+    if path in ("until", "warmup", "seed"):
+        return getattr(plant, path)
+    if not steps:
+        raise unknown("parameter", key, [*arguments(build), "until", "warmup"])
+    slot, steps = _part_slot(plant, reader, path)
+    return slot.present(steps)
+
+
+def _is_argument(build: Build, path: str) -> bool:
+    """With an argument `trucks=5`, "trucks.payload" still means the part of that name."""
+    key, dot, _ = path.partition(".")
+    if key not in arguments(build):
+        return False
+    default = inspect.signature(build).parameters[key].default
+    return not dot or isinstance(default, (Distribution, Mapping, list, tuple))
+
+
+def _part_slot(plant: Plant, reader: Reader, path: str) -> tuple[Slot, list[str]]:
+    name, key, steps = split_path(plant.parts, path)
+    part, key = plant._locate(f"{name}.{key}")
+    return Slot(type(part), key, {**vars(part), key: getattr(part, key)}, name, reader), steps
+
+
+def _given(build: Build, own: Settings, reader: Reader) -> dict[str, Any]:
+    """The arguments that the settings give, as written."""
+    given: dict[str, Any] = {}
+    for path, value in own:
+        key, *steps = path.split(".")
+        given[key] = Slot(build, key, given, "", reader).amended(steps, value)
+    return given
+
+
+def _call(build: Build, own: Settings, rest: dict[str, Any], reader: Reader) -> Plant:
+    given, values = _given(build, own, reader), {}
+    for key, value in given.items():
+        default = inspect.signature(build).parameters[key].default
+        values[key] = Slot(build, key, given, "", reader).read(value)
+        if isinstance(default, Distribution):
+            values[key] = distribution(values[key], key)
+        _check_like_default(key, values[key], default)
     options = {
         k: option(reader, k, rest[k]) for k in ("seed", "solver", "step", "start") if k in rest
     }

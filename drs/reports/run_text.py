@@ -1,0 +1,106 @@
+"""The short tables that `drs run` prints."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from drs.reports.text import figure, table
+from drs.studies.estimate import Estimate
+from drs.studies.replications import Replications
+
+STATES = ("working", "starved", "blocked", "down", "idle")
+
+#: The metrics of a unit that its row shows, or that only --metric and --json do.
+_COMMON = ("total_in", "total_out", "level", "mean_level", *(f"time_{state}" for state in STATES))
+
+
+def interval(estimate: Estimate, digits: int = 6, sign: bool = False) -> str:
+    """As in 1,234 ± 56: the mean has no more decimals than its interval bears out."""
+    mean, half = estimate.mean, estimate.half_width
+    plus = "+" if sign and mean > 0 else ""
+    if math.isnan(mean):
+        return "no value"
+    if half is None or half <= 1e-10 * abs(mean) or half < 1e-12:
+        return plus + figure(mean, digits)
+    places = max(1 - math.floor(math.log10(half)), 0)
+    if places > 8 or abs(mean) >= 1e15:
+        return f"{plus}{mean:.{digits}g} ± {half:.2g}"
+    return f"{plus}{round(mean, places) + 0.0:,.{places}f} ± {half:,.{places}f}"
+
+
+def table_with_names(heads: Sequence[str], rows: Sequence[Sequence[object]], place: int = 0) -> str:
+    """The column at `place` stands to the left, even if its names begin with figures."""
+    cells = [list(row) for row in (heads, *rows)]
+    width = max(len(str(row[place])) for row in cells)
+    for row in cells:
+        row[place] = str(row[place]).ljust(width)
+    return table([str(head) for head in cells[0]], cells[1:])
+
+
+def run_text(result: Replications, picked: Sequence[str] = (), first: Sequence[str] = ()) -> str:
+    """The metrics that are `picked`; or `first` and the model's own, units, and other parts."""
+    if picked:
+        return f"{_title(result)}\n\n{_metrics(result, picked)}"
+    plant = result.plant
+    units = [name for name in plant.units if f"{name}.total_in" in result.metrics]
+    own = [name for name in plant._measures if name in result.metrics]
+    shown = {*own, *(f"{unit}.{key}" for unit in units for key in _COMMON)}
+    others = [n for n in result.metrics if n not in shown and not n.startswith("plant.")]
+    top = _metrics(result, list(dict.fromkeys([*first, *own])))
+    blocks = [_title(result), top, _units(result, units), _parts(result, others)]
+    if units:
+        worst = max(abs(run.metrics["plant.balance_error"]) for run in result.sample.runs)
+        blocks.append(f"mass balance: off by {worst:.2g} {plant.mass_unit}")
+    return "\n\n".join(filter(None, blocks))
+
+
+def _title(result: Replications) -> str:
+    plant, end = result.plant, Estimate.of(run.time for run in result.sample.runs)
+    words = [f"{interval(end, 8)} {plant.time_unit}"] if end.mean else []
+    if result.warmup:
+        words.append(f"of which {figure(result.warmup)} are warm-up")
+    many = result.reps > 1
+    words.append(f"{result.reps} replications with 95% intervals" if many else "one run")
+    return f"{result.sample.model.name}: {', '.join(words)}, seed {result.seed}"
+
+
+def _metrics(result: Replications, names: Sequence[str]) -> str:
+    rows = [[name, interval(result.metrics[name], 10)] for name in names]
+    return table_with_names(["metric", "value"], rows) if rows else ""
+
+
+def _units(result: Replications, units: Sequence[str]) -> str:
+    rows = []
+    for unit in units:
+        own = {key: result.sample.estimate(f"{unit}.{key}") for key in _COMMON}
+        moved = max(own["total_in"], own["total_out"], key=lambda each: each.mean)
+        holds = own["level"].mean or own["mean_level"].mean
+        levels = [interval(own["level"], 10), interval(own["mean_level"])] if holds else ["", ""]
+        times = [own[f"time_{state}"].mean for state in STATES]
+        shares = [f"{100 * time / sum(times):.1f}%" if time else "" for time in times]
+        rows.append([unit, interval(moved, 7), *levels, *shares])
+    heads = ["unit", f"mass ({result.plant.mass_unit})", "level", "mean level", *STATES]
+    return table_with_names(heads, rows) if rows else ""
+
+
+def _parts(result: Replications, names: Sequence[str]) -> str:
+    """A table for each set of parts that have the same metrics. Their details stay out."""
+    parts: dict[str, dict[str, str]] = {}
+    for name in names:
+        owners = [part for part in result.plant.parts if name.startswith(f"{part}.")]
+        owner = max(owners, key=len, default=name.partition(".")[0])
+        key = name[len(owner) + 1 :]
+        if "." not in key and not key.startswith(("time_", "mean_time_")):
+            parts.setdefault(owner, {})[key] = interval(result.metrics[name])
+    kinds: dict[tuple[str, ...], list[list[str]]] = {}
+    for owner, values in parts.items():
+        kinds.setdefault(tuple(values), []).append([owner, *values.values()])
+    return "\n\n".join(_fitted(["part", *keys], rows) for keys, rows in kinds.items())
+
+
+def _fitted(heads: list[str], rows: list[list[str]]) -> str:
+    """A table that is too wide is turned on its side, if that makes it narrower."""
+    turned = [list(column) for column in zip(heads, *rows, strict=True)]
+    both = [table_with_names(heads, rows), table_with_names(turned[0], turned[1:])]
+    return min(both, key=lambda text: max(100, *map(len, text.splitlines())))

@@ -1,0 +1,86 @@
+"""What `drs compare` and `drs choose` print."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from drs.reports.run_text import interval, table_with_names
+from drs.reports.text import figure
+from drs.studies.decision import Decision, Option, label
+from drs.studies.estimate import Estimate
+from drs.studies.scenarios import Scenarios
+
+MOST_STEPS = 10
+
+
+def scenarios_text(result: Scenarios) -> str:
+    title = (
+        f"{result.reps} paired replications with 95% intervals" if result.reps > 1 else "one run"
+    )
+    warmup = f", warm-up {figure(result.warmup)} {result.plant.time_unit}" if result.warmup else ""
+    blocks = [f"{result.samples[result.base].model.name}: {title}{warmup}, seed {result.seed}"]
+    for metric in result.metrics:
+        heads = ["scenario", metric, f"against {result.base}", ""]
+        heads += ["this stage adds"] * result.cumulative
+        rows = [_row(result, name, metric) for name in result.samples]
+        blocks.append(table_with_names([*heads, ""], rows))
+    return "\n\n".join(blocks)
+
+
+def _row(result: Scenarios, name: str, metric: str) -> list[str]:
+    row = [name, interval(result.estimate(name, metric), 7)]
+    if name == result.base:
+        return row + [""] * (3 + result.cumulative)
+    last = difference = result.difference(name, metric)
+    row += [
+        interval(difference, sign=True),
+        _share(difference.mean, result.estimate(result.base, metric)),
+    ]
+    if result.cumulative:
+        row.append(interval(last := result.step(name, metric), sign=True))
+    return [*row, "may be chance" if last.half_width and not last.significant else ""]
+
+
+def _share(change: float, base: Estimate) -> str:
+    return f"{change / abs(base.mean):+.1%}" if base.mean and change == change else ""
+
+
+def decision_text(result: Decision) -> str:
+    sign = -1 if result.minimise else 1
+    gain = interval(Estimate(result.gain, result.half_width, result.reps), 7)
+    share = _share(sign * result.gain, result.base)
+    answer = f"Choose nothing: no project within {figure(result.budget)} was found to gain."
+    if result.chosen:
+        money = f"{figure(result.cost, 10)} of the budget of {figure(result.budget, 10)}"
+        move = f"{'falls' if result.minimise else 'rises'} by {gain}" + f" ({share})" * bool(share)
+        answer = (
+            f"Choose these, for {money}.\n{result.target} {move}, from {interval(result.base, 7)}."
+        )
+    alone = {each.names: each.gain for each in result.search.ranked}
+    chosen = [[name, result.costs[name], alone.get((name,))] for name in result.chosen]
+    steps = [
+        [
+            each.cost,
+            interval(Estimate(each.gain, each.half_width, result.reps)),
+            _share(sign * each.gain, result.base),
+            label(each.names),
+        ]
+        for each in _thinned(result.frontier)
+    ]
+    how = "all that fit" if result.search.method == "exhaustive" else "by column generation"
+    blocks = [
+        answer,
+        table_with_names(["project", "cost", "gain alone"], chosen) if chosen else "",
+        "The best for less:\n" + table_with_names(["cost", "gain", "", "projects"], steps, 3),
+        f"{result.search.evaluations:,} portfolios were evaluated, {how}. The gains of portfolios "
+        f"are from {result.reps} fresh replications, seed {result.seed}.",
+    ]
+    return "\n\n".join(filter(None, blocks))
+
+
+def _thinned(frontier: Sequence[Option]) -> Sequence[Option]:
+    """Of a long frontier, the best within each tenth of the cost."""
+    if len(frontier) <= MOST_STEPS + 1:
+        return frontier
+    caps = [frontier[-1].cost * (n / MOST_STEPS) for n in range(MOST_STEPS + 1)]
+    return list(dict.fromkeys([each for each in frontier if each.cost <= cap][-1] for cap in caps))

@@ -1,0 +1,86 @@
+"""Runs tasks on the workers of a Dask scheduler."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import drs
+from drs.errors import ModelError
+from drs.files.fingerprint import Fingerprints, fingerprint
+from drs.studies.parcel import Packer, Parcel
+from drs.studies.sample import Run
+from drs.studies.task import Task
+
+#: Seconds to wait for the scheduler, and for its first worker.
+PATIENCE = 30
+
+_checked: set[tuple[bytes, str]] = set()
+# A run redirects the warnings and the output of its whole process.
+_one_at_a_time = threading.Lock()
+
+
+class Cluster:
+    def __init__(self, address: str) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise ModelError("a cluster needs Dask: pip install 'drs-sim[cluster]'") from None
+        self._address = address
+        self._packer = Packer()
+        self._prints = Fingerprints()
+        try:
+            self._client: Any = Client(address, timeout=PATIENCE, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise ModelError(f"no Dask scheduler answers at {address}: {error}") from None
+        try:
+            self._client.wait_for_workers(1, timeout=PATIENCE)
+        except TimeoutError:
+            self.close()
+            raise ModelError(f"the scheduler has no worker; run: dask worker {address}") from None
+
+    def run(self, tasks: Sequence[Task]) -> Iterator[tuple[Task, Run]]:
+        """Each task with its run, as they finish."""
+        from distributed import KilledWorker, as_completed
+
+        futures = {self._submit(task): task for task in tasks}
+        for future in as_completed(list(futures), loop=self._client.loop):
+            task = futures.pop(future)
+            try:
+                run = future.result()
+            except KilledWorker:
+                run = Run(task.replication, error="it killed each worker that took it")
+            except Exception as error:
+                raise ModelError(
+                    f"the cluster at {self._address} cannot run {task.model.name}: {error}; its "
+                    "workers need the same drs, and the model's files at the same paths"
+                ) from None
+            yield task, run
+
+    def _submit(self, task: Task) -> Any:
+        """A function is sent whole. Files are read by each worker, which must find the same."""
+        expected = "" if callable(task.model.source) else self._prints[task.model]
+        try:
+            parcel = self._packer.pack(task)
+        except Exception as error:
+            raise ModelError(
+                f"{task.model.name} cannot be sent to a cluster ({error}); give it as a file"
+            ) from None
+        return self._client.submit(_run, list(parcel), drs.__version__, expected, pure=False)
+
+    def close(self) -> None:
+        self._client.close()
+
+
+def _run(fields: list[Any], version: str, expected: str) -> Run:
+    parcel = Parcel(*fields)
+    if version != drs.__version__:
+        raise ModelError(f"a worker has drs {drs.__version__}, not {version}")
+    with _one_at_a_time:
+        task = parcel.task()
+        if expected and (parcel.settings, expected) not in _checked:
+            if fingerprint(task.model) != expected:
+                raise ModelError("a worker finds other files than this machine")
+            _checked.add((parcel.settings, expected))
+        return task.run()

@@ -1,0 +1,202 @@
+"""Runs variants of a model on the same random numbers. Every study is built on this."""
+
+from __future__ import annotations
+
+import os
+import re
+import warnings
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Self
+
+from drs import checks
+from drs.errors import Error, ModelError, ModelWarning, SimulationError, listing
+from drs.files.model import Model
+from drs.kernel.plant import Plant
+from drs.studies.progress import Progress
+from drs.studies.replay import replay
+from drs.studies.sample import Run, Sample
+from drs.studies.task import Task, caught
+
+if TYPE_CHECKING:
+    from drs.studies.cluster import Cluster
+    from drs.studies.pool import Pool
+    from drs.studies.store import Store
+
+Folder = str | os.PathLike[str]
+
+MOST_RUNS = 1_000_000
+_FIGURES = re.compile(r"(?<![\w.'])\d[\d.,e+-]*")
+
+
+class Runner:
+    """Use it in a `with` block, which ends its workers and then gives each warning once.
+
+        with Runner(model, "bottlenecks", out=folder) as runner:
+            faster = model.varied({"belt.rate": "+10%"})
+            samples = runner.run({"base": model, "faster": faster}, range(10))
+        gain = samples["faster"].minus(samples["base"], "ship.total_in")
+
+    Replication n of every variant has the same random streams. `study` and the `model` tell a
+    folder `out` from those of other studies; runs that it holds already are not made again.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        study: str,
+        *,
+        seed: int | None = None,
+        jobs: int | None = None,
+        out: Folder | None = None,
+        cluster: str | None = None,
+    ) -> None:
+        self.notes: list[str] = []
+        #: For each replication that raised: its error, and how to replay it.
+        self.failures: list[str] = []
+        self._jobs = None if jobs is None else at_least(1, jobs, "jobs")
+        self._cluster = cluster
+        self._said: set[str] = set()
+        #: The model's plant, built and not run, to look at.
+        self.plant = self.build(model, seed)
+        self.seed = self.plant.seed
+        if self.plant.until is None:
+            raise ModelError(f"{model.name}: the run has no end; give until, or --until")
+        self._workers: Pool | Cluster | None = None
+        self._progress = Progress()
+        self._store: Store | None = None
+        if out is not None:
+            from drs.studies import store
+
+            self._store = store.Store(out, study, model, self.seed)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        self._progress.clear()
+        if self._workers is not None:
+            self._workers.close()
+        more = [f"{len(self.failures) - 10} more replications failed"] * (len(self.failures) > 10)
+        for message in [] if kind else [*self.notes, *self.failures[:10], *more]:
+            warnings.warn(message, ModelWarning, stacklevel=3)
+
+    def build(self, model: Model, seed: int | None = None) -> Plant:
+        """A variant's plant, so that its mistakes show before any long run."""
+        errors = []
+        for replication in range(3):  # one that fails by chance must not stop the others
+            try:
+                with caught() as messages:
+                    plant = model.build(seed, replication)
+            except Error as error:
+                errors.append(error)
+            else:
+                self._pass_on(messages)
+                return plant
+        raise errors[0]
+
+    def run(
+        self,
+        models: Mapping[str, Model],
+        replications: Iterable[int],
+        *,
+        points: int = 0,
+        strict: bool = True,
+    ) -> dict[str, Sample]:
+        """These replications of each model, by name.
+
+        A model none of whose replications finishes is an error or, unless `strict`, an empty
+        sample. With `points`, each run keeps so many readings of each level and queue.
+        """
+        numbers = list(replications)
+        distinct = dict.fromkeys(models.values())
+        tasks = [Task(model, self.seed, n, points) for n in numbers for model in distinct]
+        if self._store is not None:
+            self._store.enrol({} if points else models)
+        runs = {(task.model, task.replication): run for task, run in self._finish(tasks)}
+        samples = {}
+        for name, model in models.items():
+            own = [runs[model, number] for number in numbers]
+            good, bad = (tuple(r for r in own if bool(r.error) is flag) for flag in (False, True))
+            samples[name] = Sample(model, good, bad)
+            self._report("" if list(models) == ["base"] else f"{name}: ", samples[name], strict)
+        return samples
+
+    def note(self, message: str) -> None:
+        """Warn of something at the end, once."""
+        if message not in self.notes:
+            self.notes.append(message)
+
+    def note_once(self, cause: str, message: str) -> None:
+        """Causes that differ only in their figures count as one."""
+        if (gist := _FIGURES.sub("#", cause)) not in self._said:
+            self._said.add(gist)
+            self.note(message)
+
+    def note_growth(self, samples: Mapping[str, Sample]) -> None:
+        """Warn of the levels and queues that still grow at the end of most replications."""
+        places: dict[tuple[str, ...], list[str]] = {}
+        for name, sample in samples.items():
+            counts = Counter(metric for run in sample.runs for metric in run.growing)
+            if found := tuple(m for m, count in counts.items() if 2 * count > len(sample.runs)):
+                places.setdefault(found, []).append(name)
+        for metrics, names in places.items():
+            where = f" in {listing(names)}" if len(samples) > 1 else ""
+            self.note(
+                f"{listing(metrics)} {'is' if len(metrics) == 1 else 'are'} still growing at the "
+                f"end of the run{where}, so means depend on its length; the plant may be "
+                "overloaded, or need a longer run"
+            )
+
+    def _finish(self, tasks: Sequence[Task]) -> Iterator[tuple[Task, Run]]:
+        todo = []
+        for task in tasks:
+            if self._store is not None and (stored := self._store.load(task)) is not None:
+                yield task, stored
+            else:
+                todo.append(task)
+        self._progress.expect(len(todo))
+        for task, run in self._spread(todo):
+            if self._store is not None and not run.error:
+                self._store.save(task, run)
+            self._progress.advance()
+            yield task, run
+
+    def _spread(self, tasks: Sequence[Task]) -> Iterator[tuple[Task, Run]]:
+        if not tasks or (self._cluster is None and (len(tasks) == 1 or self._jobs == 1)):
+            return ((task, task.run()) for task in tasks)
+        if self._workers is None:
+            from drs.studies import cluster, pool
+
+            far = self._cluster
+            self._workers = pool.Pool(self._jobs) if far is None else cluster.Cluster(far)
+        return self._workers.run(tasks)
+
+    def _report(self, label: str, sample: Sample, strict: bool) -> None:
+        for run in (*sample.runs, *sample.failed):
+            self._pass_on(run.warnings)
+        for run in sample.failed:
+            again = replay(sample.model, self.seed, run.replication)
+            if strict and not sample.runs:
+                many = len(sample.failed) > 1
+                tail = f"; every replication failed; replay the first with: {again}" * many
+                raise SimulationError(f"{label}{run.error}{tail}")
+            failure = (
+                f"{label}replication {run.replication} failed and is left out: {run.error}; "
+                f"replay it with: {again}"
+            )
+            if failure not in self._said:
+                self._said.add(failure)
+                self.failures.append(failure)
+
+    def _pass_on(self, messages: Iterable[str]) -> None:
+        for message in messages:
+            self.note_once(message, message)
+
+
+def at_least(least: int, value: object, what: str) -> int:
+    """A count of runs or workers."""
+    if isinstance(value, int) and not least <= value <= MOST_RUNS:
+        raise ModelError(f"{what} is {value}; give {least} or more, up to {MOST_RUNS:,}")
+    count = checks.count(value, what)
+    return count if count is value else at_least(least, count, what)

@@ -1,0 +1,79 @@
+"""The replications of one model, and paired differences between two."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
+from functools import cached_property
+
+from drs.errors import ModelError, unknown
+from drs.files.model import Model
+from drs.studies.estimate import Estimate
+
+_TALLY = re.compile(r"\.(time_|total_|count$|count\.)")
+
+
+@dataclass(frozen=True)
+class Run:
+    """One replication. If it raised, it has an `error` and no metrics."""
+
+    replication: int
+    metrics: dict[str, float] = field(default_factory=dict)
+    time: float = 0.0  # on the plant's clock at the end
+    seconds: float = field(default=0.0, compare=False)
+    random: bool = False  # whether it opened one of the plant's random streams
+    growing: list[str] = field(default_factory=list)
+    series: dict[str, list[float]] = field(default_factory=dict, repr=False)
+    warnings: list[str] = field(default_factory=list, compare=False)
+    error: str = ""
+
+    def value(self, metric: str) -> float:
+        """A time, a total or a count that never arose is 0. Any other absent metric is NaN."""
+        if metric in self.metrics:
+            return self.metrics[metric]
+        return 0.0 if _TALLY.search(metric) else math.nan
+
+
+@dataclass(frozen=True)
+class Sample:
+    """A model's replications that finished, in order, and those that `failed`."""
+
+    model: Model
+    runs: tuple[Run, ...] = field(repr=False)
+    failed: tuple[Run, ...] = ()
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The metrics that any replication has."""
+        return list(dict.fromkeys(name for run in self.runs for name in run.metrics))
+
+    def estimate(self, metric: str) -> Estimate:
+        return Estimate.of(run.value(metric) for run in self.runs)
+
+    def minus(self, base: Sample, metric: str) -> Estimate:
+        """The mean difference from `base`, pair by pair, over the replications that both have."""
+        theirs = {run.replication: run.value(metric) for run in base.runs}
+        return Estimate.of(
+            run.value(metric) - theirs.get(run.replication, math.nan) for run in self.runs
+        )
+
+    def require(self, metric: str) -> None:
+        """Refuse a metric that is mistyped, or that has no finite mean."""
+        if metric not in self.names:
+            raise unknown("metric", metric, self.names)
+        if not math.isfinite(mean := self.estimate(metric).mean):
+            raise ModelError(f"{metric} is {mean}; choose a metric that has a finite value")
+
+
+def matching(names: Iterable[str], patterns: Iterable[str] | str) -> list[str]:
+    """The metrics that are named, or that match a pattern such as "*.level"."""
+    known, found = list(names), []
+    for pattern in [patterns] if isinstance(patterns, str) else patterns:
+        matches = [pattern] if pattern in known else [n for n in known if fnmatchcase(n, pattern)]
+        if not matches:
+            raise unknown("metric", pattern, known)
+        found += matches
+    return list(dict.fromkeys(found))
