@@ -10,6 +10,7 @@ import drs
 from drs.checks import limit, number
 from drs.dimensions import Mass
 from drs.errors import unknown
+from drs.kernel.part import snake_case
 from units.branches import name_of
 from units.conveyor import Conveyor
 from units.dock import Dock, Loader, Unloader
@@ -25,8 +26,13 @@ if TYPE_CHECKING:
 
 
 class _RouteStep(Step):
-    def __init__(self, route: Route | str) -> None:
-        self.route = name_of(route, "a route step")
+    def __init__(self, route: Route | str, name: str | None = None) -> None:
+        super().__init__(name)
+        self.route = name_of(route, self.activity)
+
+    @property
+    def activity(self) -> str:
+        return self.name or snake_case(type(self).__name__)
 
     def _find(self, fleet: Fleet) -> Route:
         routes = {n: part for n, part in fleet.plant.parts.items() if isinstance(part, Route)}
@@ -48,8 +54,14 @@ class _RouteStep(Step):
 class OpenRoute(_RouteStep):
     """Queues for a route, and waits until it is set up. The feed stops after `mass`."""
 
-    def __init__(self, route: Route | str, priority: float = 0, mass: Mass = math.inf) -> None:
-        super().__init__(route)
+    def __init__(
+        self,
+        route: Route | str,
+        priority: float = 0,
+        mass: Mass = math.inf,
+        name: str | None = None,
+    ) -> None:
+        super().__init__(route, name)
         self.priority = number(priority, "priority")
         self.mass = limit(mass, "mass")
 
@@ -57,6 +69,7 @@ class OpenRoute(_RouteStep):
         route = self._find(fleet)
 
         def do() -> Doing:
+            fleet.diary(vehicle).place = route.name
             claim = route._opened[vehicle] = route.claim(self.priority, self.mass)
             yield claim
 
@@ -85,7 +98,9 @@ class _YardStep(Step):
         at: Dock | str,
         piles: Sequence[drs.Unit | str] | drs.Unit | str | None = None,
         priority: float = 0,
+        name: str | None = None,
     ) -> None:
+        super().__init__(name)
         self.machine = name_of(machine, type(self).__name__.lower())
         self.at = name_of(at, "at")
         self.piles = piles
@@ -110,6 +125,8 @@ class _YardStep(Step):
             else:
                 assert isinstance(dock, Unloader)
                 transfer = dock.unload(vehicle)
+            diary = fleet.diary(vehicle)
+            diary.place, diary.turn = dock.name, transfer
             while transfer.began is None and dock.transfer is not None:
                 yield dock.transfer
             job = ask(piles, transfer.mass if direct else math.inf, self.priority)
