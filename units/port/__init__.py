@@ -1,0 +1,24 @@
+"""Vessels and trains: arrivals, berths, channels, tides and laytime."""
+
+from units.port.arrivals import Arrivals
+from units.port.channel import Channel
+from units.port.charter import Charter, Notice, Settle
+from units.port.resource import Berth, Resource
+from units.port.steps import Delay, Moor, Release, Seize, Transit
+from units.port.tide import Tide
+
+__all__ = [
+    "Arrivals",
+    "Berth",
+    "Channel",
+    "Charter",
+    "Delay",
+    "Moor",
+    "Notice",
+    "Release",
+    "Resource",
+    "Seize",
+    "Settle",
+    "Tide",
+    "Transit",
+]

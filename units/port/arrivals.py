@@ -1,0 +1,210 @@
+"""Vehicles that come once and leave: at random, or by a timetable."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import drs
+from drs import checks
+from drs.dimensions import Amount, Duration, Time
+from drs.randomness import distribution
+from units.fleet import Cycle, Draught, Fleet
+from units.port.channel import optional
+from units.port.resource import places
+from units.port.timetable import Call, read_calls
+from units.steps import Doing, Material
+from units.vehicle import Vehicle
+
+
+def _gap(value: object, what: str) -> drs.Distribution:
+    gap = distribution(value, what)
+    if gap.mean == 0:
+        raise drs.ModelError(f"{what} is 0, so all would arrive at once; give more than zero")
+    return gap
+
+
+def _times(value: object, what: str) -> tuple[float, ...]:
+    if not isinstance(value, (list, tuple)):
+        raise drs.ModelError(f"{what} must be a list of times, not {value!r}")
+    return tuple(checks.amount(time, f"each of {what}") for time in value)
+
+
+class _Drawing:
+    """Stands for whichever vehicle is drawing from a stream that they all share."""
+
+    def __init__(self) -> None:
+        self._vehicle = Vehicle("", 0)
+
+    def __getattr__(self, key: str) -> Any:
+        return getattr(self._vehicle, key)
+
+    def __dir__(self) -> list[str]:
+        return dir(self._vehicle)
+
+
+class Arrivals(Fleet):
+    """Each vehicle goes through `cycle` once, and leaves.
+
+    They come `every` so often (the first at `first`, or else after one such gap), at `times`, or
+    as a `file` says. Each comes `late` by so much, and at most `total` come.
+    """
+
+    section = "arrivals"
+
+    every = drs.Setting(optional(_gap))
+    first = drs.Setting(optional(checks.amount))
+    times = drs.Setting(optional(_times))
+    late = drs.Setting(distribution)
+    total = drs.Setting(places)
+
+    def __init__(
+        self,
+        name: str,
+        cycle: Cycle,
+        payload: Amount | None = None,
+        *,
+        every: Duration | None = None,
+        first: Time | None = None,
+        times: Sequence[Time] | None = None,
+        file: str | None = None,
+        late: Duration = 0,
+        total: float = math.inf,
+        material: Material = None,
+        priority: float = 0,
+        draught: Draught = None,
+        sheet: str | None = None,
+        day_first: bool | None = None,
+        decimal: str | None = None,
+    ) -> None:
+        mass = 0 if payload is None else payload
+        super().__init__(name, 0, mass, cycle, material, priority=priority, draught=draught)
+        if sum(way is not None for way in (every, times, file)) != 1:
+            raise drs.ModelError(f"{name} needs one of every, times and file; give one")
+        if first is not None and every is None:
+            raise drs.ModelError(f"{name}.first goes with every; remove it")
+        self.every = every
+        self.first = first
+        self.times = times
+        self.file = file
+        self.late = late
+        self.total = total
+        self.sheet = sheet
+        self.day_first = day_first
+        self.decimal = decimal
+        self._calls: dict[Vehicle, Call] = {}
+        self._drawing = _Drawing()
+        self._planned = self._arrived = 0
+        self._table: tuple[object, ...] | None = None
+
+    @property
+    def queue(self) -> int:
+        """How many of its vehicles are waiting: for a dock, a berth, a channel or the tide."""
+        return sum(diary.waiting for diary in self._ledger.diaries.values())
+
+    def start(self) -> None:
+        self._table = (self.times, self.file, self.first, self.every is None)
+        super().start()
+        calls = self._timetable() if self.every is None else [Call(0)]
+        steps = () if callable(self.cycle) else self.cycle
+        unsized = not self.payload.mean and any(call.payload is None for call in calls)
+        if unsized and any(step.cargo for step in steps):
+            raise drs.ModelError(f"{self.name} has a vehicle with no payload; give one")
+        self.plant.env.process(self._by_table(calls) if self.every is None else self._by_chance())
+
+    def changed(self) -> None:
+        """A new `every` counts from the next arrival."""
+        if self._table != (self.times, self.file, self.first, self.every is None):
+            raise drs.ModelError(f"the timetable of {self.name!r} cannot change during the run")
+
+    def metrics(self) -> dict[str, float]:
+        own = {"arrived": self._arrived, "present": len(self._vehicles), "queue": self.queue}
+        return own | super().metrics()
+
+    def reset(self) -> None:
+        super().reset()
+        self._arrived = 0
+
+    def choose_payload(self, vehicle: Vehicle) -> None:
+        """A vehicle keeps the payload that it came with."""
+
+    def fill(self, vehicle: Vehicle, material: Material = None) -> None:
+        call = self._calls.get(vehicle)
+        super().fill(vehicle, material or (call.material or None if call else None))
+
+    def sampler(self, cause: str, value: object, vehicle: Vehicle) -> Callable[[], float]:
+        drawing = self._drawing
+        drawing._vehicle = vehicle
+        sample = self.plant.sampler(cause, value, vehicle=drawing)
+
+        def draw() -> float:
+            drawing._vehicle = vehicle
+            return sample()
+
+        return draw
+
+    def _stream(self, vehicle: Vehicle) -> str:
+        return self.name
+
+    def _again(self, number: int, rounds: int) -> bool:
+        return rounds == 0
+
+    def _timetable(self) -> list[Call]:
+        calls = read_calls(self) if self.times is None else [Call(time) for time in self.times]
+        kept = [call for call in calls if call.time >= self.plant.env.now]
+        if calls and not kept:
+            raise drs.ModelError(f"all of {self.name!r} arrive before the start; start earlier")
+        if len(kept) < len(calls):
+            warnings.warn(
+                f"{len(calls) - len(kept)} of {self.name!r} arrive before the start, and are left "
+                "out; start earlier to have them",
+                drs.ModelWarning,
+                stacklevel=2,
+            )
+        return sorted(kept, key=lambda call: call.time)
+
+    def _by_table(self, calls: list[Call]) -> Doing:
+        env = self.plant.env
+        for call in calls:
+            if call.time > env.now:
+                yield env.timeout(call.time - env.now)
+            self._send(call)
+
+    def _by_chance(self) -> Doing:
+        env, since, due = self.plant.env, -math.inf, 0
+        if self.first is not None:
+            yield env.timeout(max(self.first - env.now, 0.0))
+            self._send(Call(env.now))
+        while (gap := self.plant.sampler(f"{self.name}.every", self.every)()) < math.inf:
+            yield env.timeout(gap)
+            self._send(Call(env.now))
+            if (due := due + 1) % 1000 == 0:
+                if env.now - since <= 1e-6 * self.plant.horizon:
+                    raise drs.SimulationError(
+                        f"{self.name!r} would bring more than 10⁹ vehicles; lengthen every"
+                    )
+                since = env.now
+
+    def _send(self, call: Call) -> None:
+        if self._planned < self.total:
+            self._planned += 1
+            late = self.plant.sampler(f"{self.name}.late", self.late)()
+            payload = call.payload
+            if payload is None:
+                payload = self.plant.sampler(f"{self.name}.payload", self.payload)()
+            self.plant.env.process(self._call(self._planned, call, payload, late))
+
+    def _call(self, number: int, call: Call, payload: float, late: float) -> Doing:
+        if late:
+            yield self.plant.env.timeout(late)
+        vehicle = self._vehicles[number] = self._vehicle(number)
+        vehicle.name, vehicle.payload = call.name or vehicle.name, payload
+        vehicle.material = call.material or self.material
+        diary = self.diary(vehicle)
+        diary.priority, diary.laden = call.priority, call.draught
+        self._calls[vehicle] = call
+        self._arrived += 1
+        yield from self._run(number)
+        del self._calls[vehicle]

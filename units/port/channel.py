@@ -1,0 +1,275 @@
+"""A one-way channel, with windows by time or by draught."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import drs
+from drs import checks
+from drs.dimensions import Length, Time
+from drs.errors import unknown
+from units.dates import hour
+from units.port.claim import Claim
+from units.port.resource import Resource, places
+from units.port.tide import Tide
+from units.port.water import HAIR, Water
+from units.vehicle import Vehicle
+
+if TYPE_CHECKING:
+    from units.fleet import Fleet
+
+T = TypeVar("T")
+
+TURNS = ("high", "low", "both")
+
+
+def optional(check: Callable[[Any, str], T]) -> Callable[[Any, str], T | None]:
+    return lambda value, what: None if value is None else check(value, what)
+
+
+def _turn(value: object, what: str) -> str:
+    if value not in TURNS:
+        raise drs.ModelError(f"{what}: {unknown('turn of the tide', value, TURNS)}")
+    return str(value)
+
+
+def _quota(value: object, what: str) -> float:
+    if places(value, what) == 0:
+        raise drs.ModelError(f"{what} is 0; give 1 or more, or close the channel with capacity = 0")
+    return places(value, what)
+
+
+class Channel(Resource):
+    """Holds up to `capacity` vessels, all going the same way.
+
+    By time: a vessel enters from `before` until `after` each high water (or as `around` says), and
+    at most `per_window` do. By draught: `depth` plus the tide must cover its draught plus
+    `clearance` for its whole passage. `max_draught` is the deepest that vessels load to.
+    A vessel that waits for the tide lets others by; one that waits for room does not.
+    """
+
+    section = "channels"
+
+    around = drs.Setting(_turn)
+    before = drs.Setting(optional(checks.amount))
+    after = drs.Setting(optional(checks.amount))
+    per_window = drs.Setting(_quota)
+    depth = drs.Setting(optional(checks.number))
+    clearance = drs.Setting(checks.amount)
+    max_draught = drs.Setting(optional(checks.positive))
+
+    def __init__(
+        self,
+        name: str,
+        capacity: float = 1,
+        *,
+        tide: Tide | str | None = None,
+        around: str = "high",
+        before: Time | None = None,
+        after: Time | None = None,
+        per_window: float = math.inf,
+        depth: Length | None = None,
+        clearance: Length = 0,
+        max_draught: Length | None = None,
+    ) -> None:
+        super().__init__(name, capacity)
+        self.tide = tide
+        self.around = around
+        self.before = before
+        self.after = after
+        self.per_window = per_window
+        self.depth = depth
+        self.clearance = clearance
+        self.max_draught = max_draught
+        self._tide: Tide | None = None
+        self._entered: dict[float, int] = {}  # by the time of the window's high or low water
+
+    @property
+    def limits_draught(self) -> bool:
+        return self.depth is not None or self.max_draught is not None
+
+    def request(
+        self,
+        vehicle: Vehicle,
+        priority: float = 0,
+        direction: str | None = None,
+        lasting: float = 0,
+        draught: float | None = None,
+        tidal: bool = True,
+    ) -> Claim:
+        """Join the queue for a passage `lasting` so long. Unless `tidal`, it needs no time window.
+
+        Without a `draught`, the vehicle's fleet gives it.
+        """
+        if direction is None and self.capacity > 1:
+            raise drs.ModelError(
+                f"{self.name!r} holds several vessels, so {vehicle.name} must say which way it "
+                'goes; add direction = "in" or "out"'
+            )
+        if draught is None:
+            draught = _draught(vehicle, self) if self.limits_draught else 0.0
+        if self.max_draught is not None and draught > self.max_draught + HAIR:
+            raise drs.SimulationError(
+                f"{vehicle.name} draws {draught:g} m at time {self.plant.env.now:.9g}, and "
+                f"{self.name!r} allows {self.max_draught:g} m; add channel = {self.name!r} to the "
+                "step that loads it, or raise max_draught"
+            )
+        claim = super().request(vehicle, priority)
+        claim.direction, claim.tidal = direction, tidal
+        claim.lasting, claim.draught = checks.amount(lasting, "a passage's time"), draught
+        return claim
+
+    def start(self) -> None:
+        self._timer = self.plant.timer(self.name, self._decide_soon)
+        self._hour = hour(self.plant)
+        self._look_up()
+        super().start()
+
+    def changed(self) -> None:
+        for claim in self._line:
+            claim.ready = -math.inf
+        if self._line:  # else at the next claim, when all the keys of this instant are set
+            self._look_up()
+        super().changed()
+
+    @property
+    def _timed(self) -> bool:
+        return self.before is not None or self.after is not None
+
+    def _look_up(self) -> None:
+        tide = self.plant.parts.get(self.tide) if isinstance(self.tide, str) else self.tide
+        if self.tide is not None and not (
+            isinstance(tide, Tide) and self.plant.parts.get(tide.name) is tide
+        ):
+            tides = [name for name, part in self.plant.parts.items() if isinstance(part, Tide)]
+            raise drs.ModelError(f"{self.name}: {unknown('tide', self.tide, tides)}")
+        if tide is None and self._timed:
+            raise drs.ModelError(f"{self.name} has windows but no tide; name one with tide = ...")
+        if tide is not None and not self._timed and self.depth is None:
+            raise drs.ModelError(f"{self.name} has a tide; add before and after, or depth")
+        if not self._timed and (self.per_window < math.inf or self.around != "high"):
+            raise drs.ModelError(f"{self.name} has no windows by time; add before and after")
+        if self.clearance and self.depth is None:
+            raise drs.ModelError(f"{self.name} has a clearance; add the depth that it is kept from")
+        self._tide = tide if isinstance(tide, Tide) else None
+
+    def _admit(self) -> bool:
+        self._look_up()
+        now, wake, refused = self._tally.since, math.inf, False
+        for claim in list(self._line):
+            if claim.ready <= now + HAIR * self._hour:
+                claim.ready = self._earliest(claim, now)
+            early = claim.ready > now + HAIR * self._hour
+            if early:
+                wake = min(wake, claim.ready)
+            elif not refused and self._has_room(claim):
+                self._enter(claim, now)
+                continue
+            else:
+                refused = True
+            if claim.diary is not None:
+                claim.diary.switch("tide" if early else claim.activity)
+        if wake < math.inf:
+            self._timer.at(wake)
+        return refused
+
+    def _has_room(self, claim: Claim) -> bool:
+        same_way = all(each.direction == claim.direction for each in self._held.values())
+        return same_way and len(self._held) < self.capacity
+
+    def _enter(self, claim: Claim, now: float) -> None:
+        if self._timed and claim.tidal and self.per_window < math.inf:
+            turn, gone = self._window(now), now - (self.after or 0.0) - self._hour
+            self._entered = {time: n for time, n in self._entered.items() if time >= gone}
+            self._entered[turn] = self._entered.get(turn, 0) + 1
+        self._grant(claim)
+
+    def _window(self, time: float) -> float:
+        """The high or low water of the first window that is neither over nor used up."""
+        assert self._tide is not None
+        for turn in self._tide.turns(time - (self.after or 0.0) - HAIR * self._hour):
+            wanted = self.around == "both" or turn.high == (self.around == "high")
+            if wanted and self._entered.get(turn.time, 0) < self.per_window:
+                return turn.time
+        return math.inf
+
+    def _earliest(self, claim: Claim, now: float) -> float:
+        """When the tide next lets it in. If only a table's end prevents that, then at that end."""
+        need = -math.inf if self.depth is None else claim.draught + self.clearance - self.depth
+        if self._tide is None:
+            if need > HAIR:
+                raise self._never(claim, need, "there is no tide")
+            return now
+        water, tide = self._tide.water, self._tide.name
+        if need > water.highest + HAIR:
+            raise self._never(claim, need, f"{tide!r} never exceeds {water.highest:g} m")
+        if (time := self._search(water, claim, need, now)) < math.inf:
+            return time
+        if water.end == math.inf:
+            raise self._never(claim, need, f"{tide!r} gives no such window in a year")
+        if self.depth is not None and self._search(water, claim, need, 0.0) == math.inf:
+            raise self._never(claim, need, f"the table of {tide!r} has no such window")
+        if now < water.end - HAIR * self._hour:
+            return water.end
+        raise drs.SimulationError(
+            f"{claim.vehicle.name} has waited for a window in {self.name!r} since time "
+            f"{claim.arrived:.9g}, and the table of {tide!r} ends at {water.end:.9g}; "
+            "give a longer table, or a shorter run"
+        )
+
+    def _search(self, water: Water, claim: Claim, need: float, since: float) -> float:
+        """The first time that suits both the windows and the draught, or infinity."""
+        timed, time = self._timed and claim.tidal, since
+        while time < since + water.outlook:
+            if timed:
+                time = max(time, self._window(time) - (self.before or 0.0))
+            if self.depth is None or time == math.inf:
+                return time
+            afloat = water.enough(need, time, claim.lasting)
+            if not timed or afloat <= time + HAIR * self._hour:
+                return afloat
+            time = afloat
+        return math.inf
+
+    def _never(self, claim: Claim, need: float, why: str) -> drs.SimulationError:
+        return drs.SimulationError(
+            f"{claim.vehicle.name} can never pass {self.name!r}: at time {claim.arrived:.9g} it "
+            f"draws {claim.draught:g} m and needs a tide of {need:g} m for {claim.lasting:g} "
+            f"{self.plant.time_unit}, but {why}; load it less, or give the channel more depth"
+        )
+
+
+def _draught(vehicle: Vehicle, channel: Channel) -> float:
+    if vehicle.fleet is None:
+        raise drs.ModelError(f"{channel.name!r} limits draught; give that of {vehicle.name}")
+    empty, full = vehicle.fleet.draughts(vehicle)
+    return empty + (full - empty) * (vehicle.load / vehicle.payload if vehicle.payload else 0.0)
+
+
+def load_limit(fleet: Fleet, vehicle: Vehicle, name: drs.Part | str) -> Callable[[], float]:
+    """A function that gives the most that the vehicle may carry through a channel.
+
+    That is by `max_draught`, or else by the depth with no help from the tide.
+    """
+    channel = fleet.find(name, Channel)
+
+    def most() -> float:
+        if channel.max_draught is not None:
+            deepest = channel.max_draught
+        elif channel.depth is not None:
+            deepest = channel.depth - channel.clearance
+        else:
+            raise drs.ModelError(f"{channel.name} limits no load; add max_draught or depth")
+        empty, full = fleet.draughts(vehicle)
+        if deepest >= full:
+            return vehicle.payload
+        if deepest <= empty:
+            raise drs.ModelError(
+                f"{vehicle.name} draws {empty:g} m when empty, and {channel.name!r} allows "
+                f"{deepest:g} m, so it can load nothing; check draught = [empty, full]"
+            )
+        return vehicle.payload * (deepest - empty) / (full - empty)
+
+    return most

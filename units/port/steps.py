@@ -1,0 +1,247 @@
+"""The steps in which a vehicle seizes, passes and releases berths and channels."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import drs
+from drs import checks
+from drs.dimensions import Duration
+from drs.randomness import distribution
+from units.diary import Diary
+from units.fleet import Fleet
+from units.port.channel import Channel
+from units.port.claim import Claim, Later
+from units.port.resource import Resource
+from units.steps import Doing, Step, Travel
+from units.vehicle import Vehicle
+
+
+class Delay(Travel):
+    """Takes a time, standing still: paperwork, a survey, coupling a train."""
+
+
+class _Claiming(Step):
+    def __init__(self, priority: float | None, direction: str | None, name: str | None) -> None:
+        super().__init__(name)
+        self.priority = None if priority is None else checks.number(priority, "priority")
+        if direction not in (None, "in", "out"):
+            raise drs.ModelError(f'direction must be "in" or "out", not {direction!r}')
+        self.direction = direction
+
+    def _priority(self, fleet: Fleet, diary: Diary) -> float:
+        if self.priority is not None:
+            return self.priority
+        return fleet.priority if diary.priority is None else diary.priority
+
+
+class Seize(_Claiming):
+    """Queues for a place at a berth or another resource, and holds it until it is released.
+
+    With a `layby`, it goes on as soon as it has a place there, and keeps its turn for the berth;
+    a later `Moor` waits for that turn.
+    """
+
+    def __init__(
+        self,
+        resource: Resource | str,
+        *,
+        priority: float | None = None,
+        layby: Resource | str | None = None,
+        direction: str | None = None,
+        name: str | None = None,
+    ) -> None:
+        super().__init__(priority, direction, name)
+        self.resource = resource
+        self.layby = layby
+
+    @property
+    def activity(self) -> str:
+        return self.name or "queue"
+
+    def check(self, fleet: Fleet, before: Sequence[Step], after: Sequence[Step]) -> None:
+        resource = fleet.find(self.resource, Resource)
+        what = f"{fleet.name} seizes {resource.name!r}"
+        later = _uses(fleet, resource, after)
+        if self.layby is not None:
+            if fleet.find(self.layby, Resource) is resource:
+                raise drs.ModelError(f"{what} as its own lay-by; name another berth")
+            if not later or not isinstance(later.pop(0), Moor):
+                raise drs.ModelError(f"{what} with a lay-by; add {{ moor = {resource.name!r} }}")
+        if not later or isinstance(later[0], Seize):
+            raise drs.ModelError(f"{what} and keeps it; add {{ release = {resource.name!r} }}")
+        if isinstance(resource, Channel) and resource.depth is not None:
+            raise drs.ModelError(f"{what}, whose depth matters all the way; use transit instead")
+        if self.direction is not None and not isinstance(resource, Channel):
+            raise drs.ModelError(f"{what}, which is no channel; remove direction")
+
+    def plan(self, fleet: Fleet, vehicle: Vehicle, cause: str) -> Callable[[], Doing]:
+        resource, diary = fleet.find(self.resource, Resource), fleet.diary(vehicle)
+        layby = None if self.layby is None else fleet.find(self.layby, Resource)
+        if isinstance(resource, Channel) and resource.tide is not None:
+            diary.ledger.account("tide")
+
+        def do() -> Doing:
+            priority = self._priority(fleet, diary)
+            if isinstance(resource, Channel):
+                claim = resource.request(vehicle, priority, self.direction)
+            else:
+                claim = resource.request(vehicle, priority)
+            if layby is not None:
+                yield Later(claim.env)
+            if layby is None or claim.triggered:
+                yield from _wait(fleet, diary, self.activity, claim)
+                return
+            yield from _wait(fleet, diary, self.activity, claim, layby.request(vehicle, priority))
+            if claim.triggered:
+                layby.release(vehicle)
+
+        return do
+
+
+class Moor(Step):
+    """Waits at the lay-by for the berth, shifts there in `shift`, and gives up the lay-by.
+
+    A vessel that needed no lay-by goes straight on.
+    """
+
+    def __init__(self, resource: Resource | str, shift: Duration = 0, name: str | None = None):
+        super().__init__(name)
+        self.resource = resource
+        self.shift = distribution(shift, "shift")
+
+    def check(self, fleet: Fleet, before: Sequence[Step], after: Sequence[Step]) -> None:
+        self._layby(fleet, before)
+
+    def _layby(self, fleet: Fleet, before: Sequence[Step]) -> Resource:
+        berth = fleet.find(self.resource, Resource)
+        earlier = _uses(fleet, berth, before)
+        if not earlier or not isinstance(earlier[-1], Seize) or earlier[-1].layby is None:
+            raise drs.ModelError(
+                f"{fleet.name} moors at {berth.name!r}; seize it first, and name a layby there"
+            )
+        return fleet.find(earlier[-1].layby, Resource)
+
+    def plan(self, fleet: Fleet, vehicle: Vehicle, cause: str) -> Callable[[], Doing]:
+        berth, diary = fleet.find(self.resource, Resource), fleet.diary(vehicle)
+        steps = () if callable(fleet.cycle) else fleet.cycle
+        layby = self._layby(fleet, steps[: steps.index(self)])
+        draw = fleet.sampler(cause, self.shift, vehicle)
+
+        def do() -> Doing:
+            shift, claim = draw(), berth.claim(vehicle)
+            if claim is not None and layby.claim(vehicle) is not None:
+                yield from _wait(fleet, diary, "queue", claim)
+                diary.switch(self.activity)
+                yield claim.env.timeout(shift)
+                layby.release(vehicle)
+
+        return do
+
+
+class Release(Step):
+    """Gives up what an earlier step has seized."""
+
+    activity = "queue"
+
+    def __init__(self, resource: Resource | str) -> None:
+        super().__init__()
+        self.resource = resource
+
+    def check(self, fleet: Fleet, before: Sequence[Step], after: Sequence[Step]) -> None:
+        _require_held(fleet, self.resource, before)
+
+    def plan(self, fleet: Fleet, vehicle: Vehicle, cause: str) -> Callable[[], Doing]:
+        resource = fleet.find(self.resource, Resource)
+
+        def do() -> Doing:
+            resource.release(vehicle)
+            yield from ()
+
+        return do
+
+
+class Transit(_Claiming):
+    """Waits for room in a channel and for the tide, and passes through in `time`.
+
+    The berth that it is `leaving` is kept until it can enter. Unless `tidal`, it needs no window
+    by time; it always needs enough water.
+    """
+
+    def __init__(
+        self,
+        channel: Channel | str,
+        time: Duration,
+        *,
+        direction: str | None = None,
+        leaving: Resource | str | None = None,
+        priority: float | None = None,
+        tidal: bool = True,
+        name: str | None = None,
+    ) -> None:
+        super().__init__(priority, direction, name)
+        if not isinstance(tidal, bool):
+            raise drs.ModelError(f"tidal must be true or false, not {tidal!r}")
+        self.channel = channel
+        self.time = distribution(time, "time")
+        self.leaving = leaving
+        self.tidal = tidal
+
+    def check(self, fleet: Fleet, before: Sequence[Step], after: Sequence[Step]) -> None:
+        if self.leaving is not None:
+            _require_held(fleet, self.leaving, before)
+
+    def plan(self, fleet: Fleet, vehicle: Vehicle, cause: str) -> Callable[[], Doing]:
+        channel, diary = fleet.find(self.channel, Channel), fleet.diary(vehicle)
+        berth = None if self.leaving is None else fleet.find(self.leaving, Resource)
+        draw = fleet.sampler(cause, self.time, vehicle)
+        if channel.tide is not None:
+            diary.ledger.account("tide")
+
+        def do() -> Doing:
+            time, priority = draw(), self._priority(fleet, diary)
+            claim = channel.request(vehicle, priority, self.direction, time, tidal=self.tidal)
+            yield from _wait(fleet, diary, "queue", claim)
+            if berth is not None:
+                berth.release(vehicle)
+            diary.switch(self.activity)
+            yield claim.env.timeout(time)
+            channel.release(vehicle)
+
+        return do
+
+
+def _wait(fleet: Fleet, diary: Diary, activity: str, *claims: Claim) -> Doing:
+    """Wait for the first of the claims."""
+    first, since = claims[0], diary.env.now
+    diary.switch(activity, first.resource.name)
+    diary.held_up = True
+    for claim in claims:
+        claim.diary, claim.activity = diary, activity
+        claim.resource._decide_soon()  # which also looks for a deadlock
+    yield first if len(claims) == 1 else first.env.any_of(claims)
+    for claim in claims:
+        claim.diary = None
+    diary.held_up = False
+    fleet.waited(diary.env.now - since)
+
+
+def _uses(fleet: Fleet, resource: Resource, steps: Sequence[Step]) -> list[Step]:
+    """The steps that seize it, moor at it or release it."""
+
+    def named(step: Step) -> Resource | str | None:
+        if isinstance(step, (Seize, Moor, Release)):
+            return step.resource
+        return step.leaving if isinstance(step, Transit) else None
+
+    return [s for s in steps if (name := named(s)) and fleet.find(name, Resource) is resource]
+
+
+def _require_held(fleet: Fleet, name: Resource | str, before: Sequence[Step]) -> None:
+    resource = fleet.find(name, Resource)
+    earlier = _uses(fleet, resource, before)
+    if not earlier or not isinstance(earlier[-1], (Seize, Moor)):
+        raise drs.ModelError(
+            f"{fleet.name} releases {resource.name!r} without holding it; put "
+            f"{{ seize = {resource.name!r} }} earlier in the cycle"
+        )
