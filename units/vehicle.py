@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from drs.checks import amount
@@ -10,6 +9,7 @@ from drs.errors import ModelError
 
 if TYPE_CHECKING:
     from units.fleet import Fleet
+    from units.handling import Material
 
 
 class Vehicle:
@@ -24,7 +24,8 @@ class Vehicle:
         self.payload = amount(payload, f"{name}.payload")
         self.contents: dict[str, float] = {}
         self._load = amount(load, f"{name}.load")
-        self.material: str | Mapping[str, float] | None = None  # what it is filled with outside
+        self._material: Material | None = None
+        self._order: Material | None = None
         self.fleet: Fleet | None = None
         if self.load > self.payload:
             raise ModelError(f"{name}.load is {load:g}, above its payload of {payload:g}")
@@ -39,6 +40,24 @@ class Vehicle:
             kept = mass / self._load
             self.contents = {name: m * kept for name, m in self.contents.items()} if mass else {}
         self._load = mass
+
+    @property
+    def material(self) -> Material | None:
+        """What it is filled with outside the plant. Set while it is empty, it is also its order."""
+        return self._material
+
+    @material.setter
+    def material(self, material: Material | None) -> None:
+        self._material = material
+        if not self._load:
+            own = material != getattr(self.fleet, "material", None)
+            self._order = material if own else None
+
+    @property
+    def order(self) -> str | None:
+        """The product that it must be loaded with, if any: its own, or else its fleet's."""
+        asked = self._material if self.fleet is None else self._order or self.fleet.material
+        return asked if isinstance(asked, str) else None
 
     def __repr__(self) -> str:
         return f"<Vehicle {self.name!r}>"

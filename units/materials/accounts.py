@@ -2,25 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import partial
 
 import numpy as np
 
-from units.materials.basis import Vector
+from units.materials.basis import Basis, Vector
 from units.materials.cell import TERMS, Cell
 from units.materials.ends import DockCell, EndCell
-from units.materials.tracker import Tracker
 from units.tank import Tank
 
 
-def balance(tracker: Tracker) -> dict[str, float]:
+def balance(cells: Collection[Cell], opening: Vector, basis: Basis) -> dict[str, float]:
     """`balance_error` is the worst component's error, as a share of that component's mass."""
-    basis, cells = tracker.basis, tracker.cells.values()
     held = sum((cell.held() for cell in cells), basis.zeros())
     terms = {term: sum((cell.total(term) for cell in cells), basis.zeros()) for term in TERMS}
-    error = tracker.opening - held + sum(sign * terms[term] for term, sign in TERMS.items())
-    sizes = np.abs([tracker.opening, held, *terms.values()]).max(axis=0)[: basis.count]
+    error = opening - held + sum(sign * terms[term] for term, sign in TERMS.items())
+    sizes = np.abs([opening, held, *terms.values()]).max(axis=0)[: basis.count]
     sizes = np.maximum(sizes, 1e-6 * sizes.sum() + 1e-300)
     metrics = {"balance_error": float((np.abs(error[: basis.count]) / sizes).max())}
     for term, masses in {**terms, "held": held}.items():
@@ -40,9 +38,9 @@ def publish(cell: Cell) -> None:
     if isinstance(cell.unit, Tank):
         readings = {"level": cell.held, "grade": lambda: grade(cell, cell.held())}
     elif isinstance(cell, EndCell):
-        key, term = ("total_in", "delivered") if cell.inlets else ("total_out", "fed")
+        key, term = ("total_in", "delivered") if cell.unit.inlets else ("total_out", "fed")
         readings = {key: partial(cell.total, term), "grade": lambda: grade(cell, cell.total(term))}
-    if isinstance(cell, DockCell) and cell.inlets:
+    if isinstance(cell, DockCell) and cell.unit.inlets:
         readings["lowest_grade"] = partial(_extreme, cell, 0)
         readings["highest_grade"] = partial(_extreme, cell, 1)
     for key, reading in readings.items():

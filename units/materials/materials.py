@@ -116,8 +116,6 @@ class Materials(drs.Part):
         self._accuracy = Accuracy(float(self.plant.env.now))
         self.changed()
         self._tracker = Tracker(self.plant, self.name, self._basis(), self._accuracy)
-        for cell in self._tracker.cells.values():
-            accounts.publish(cell)
 
     def changed(self) -> None:
         if self._names() != self._fixed:
@@ -131,7 +129,9 @@ class Materials(drs.Part):
     def metrics(self) -> dict[str, float]:
         if self._tracker is None:
             return {}
-        metrics = accounts.balance(self._tracker)
+        metrics = accounts.balance(
+            self._tracker.cells.values(), self._tracker.opening, self._tracker.basis
+        )
         stores = [cell for cell in self._tracker.cells.values() if isinstance(cell, StoreCell)]
         most = max((len(cell.stock) for cell in stores), default=0)
         return metrics | {"most_layers": most, "merge_error": self._accuracy.merge_error}

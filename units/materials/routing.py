@@ -13,7 +13,6 @@ from units.materials.ends import EndCell
 from units.materials.stores import StoreCell
 from units.materials.working import ConverterCell
 from units.tank import Tank
-from units.vehicle import Vehicle
 
 CAUSE = "product"
 
@@ -28,6 +27,11 @@ class Routing:
         self._givers = [c for c in cells if c.outlets and isinstance(c, (StoreCell, EndCell))]
         self._ends = {cell: _reach(cell, set(self._takers)) for cell in cells}
         self._ways = {cell: _way(cell) for cell in self._givers}
+        self._closable = [  # a belt that meets no other stream is simply blocked
+            cell
+            for cell in self._givers
+            if _closes_itself(cell) or any(len(each.inlets) > 1 for each in self._ways[cell])
+        ]
         self._branches = [cell for cell in cells if _is_branch(cell)]
         self._asked = {cell for cell in self._takers if _will_be_asked(cell.unit)}
         self._warned: set[Cell] = set()
@@ -73,8 +77,11 @@ class Routing:
                 words = self._basis.words(self._basis.present(cell.mix))
                 self._warn(cell, f"nothing after {cell.unit.name!r} takes {words}, so it waits")
 
-    def _is_stuck(self, cell: Cell) -> bool:
-        return bool(self._accepts[cell]) and any(stream.offered for stream in cell.inlets)
+    def _is_stuck(self, loader: Cell) -> bool:
+        """Whether what it is offered goes nowhere else either."""
+        givers = [cell for cell in self._givers if loader in self._ways[cell]]
+        offered = any(stream.offered for stream in loader.inlets)
+        return bool(self._accepts[loader]) and offered and not any(c.outflow for c in givers)
 
     def _has_nowhere_to_go(self, cell: Cell) -> bool:
         loaders = any(isinstance(end.unit, Loader) for end in self._ends[cell])
@@ -95,7 +102,7 @@ class Routing:
         if unit.transfer is None:
             return 0 if cell in self._asked else self._basis.all
         vehicle = unit.transfer.vehicle
-        if vehicle is None or (product := _asks_for(vehicle)) is None:
+        if vehicle is None or (product := vehicle.order) is None:
             return self._basis.all
         self._asked.add(cell)
         return self._basis.only(product, f"{vehicle.name}.material")
@@ -113,21 +120,33 @@ class Routing:
         return self._wanted(cell, products)
 
     def _close_givers(self) -> set[Cell]:
-        """Each claims its way, those that are giving first. One that would spoil a way waits."""
+        """Each claims its way in turn, and one that would spoil a claim waits."""
         shut: set[Cell] = set()
         claims: dict[Cell, int] = {}
-        for giver in sorted(self._givers, key=lambda cell: (cell.shut_out, not cell.outflow)):
-            if not (_closes_itself(giver) or any(len(c.inlets) > 1 for c in self._ways[giver])):
-                continue  # a belt that meets no other stream is simply blocked
-            products = self._basis.present(giver.mix)
-            if not giver.has_material():
-                continue
+        offers = {c: self._basis.present(c.mix) for c in self._closable if c.has_material()}
+        for giver in sorted(offers, key=lambda cell: self._turn(cell, offers[cell])):
+            products = offers[giver]
             way = self._walk(giver, products)
-            if way and all(self._fits(c, claims.get(c, 0) | products) for c in way):
+            blends = any(getattr(c.unit, "ratio", None) and len(c.inlets) > 1 for c in way)
+            if way and all(self._shares(c, claims.get(c, 0), products, blends) for c in way):
                 claims.update({cell: claims.get(cell, 0) | products for cell in way})
             else:
                 shut.add(giver)
         return shut
+
+    def _turn(self, giver: Cell, products: int) -> tuple[bool, bool, bool]:
+        """First those whose product is asked for by name, and among them those that are giving."""
+        named = any(self._accepts[end] == products for end in self._ends[giver])
+        return not named, giver.shut_out, not giver.outflow
+
+    def _shares(self, cell: Cell, claimed: int, products: int, blends: bool) -> bool:
+        """Whether products may join a claim. Only a blend in a set ratio may cost it a taker."""
+        if not claimed:
+            return True
+        if blends or cell in self._accepts:
+            return self._fits(cell, claimed | products)
+        accepts = [self._accepts[end] for end in self._ends[cell]]
+        return not any(products & ~each for each in accepts if not claimed & ~each)
 
     def _walk(self, giver: Cell, products: int) -> set[Cell]:
         """The cells that a giver's products would pass at once, on their way to a taker."""
@@ -150,11 +169,6 @@ class Routing:
                     f"{cell.unit.name} is for {product!r} but holds {material!r}; "
                     "remove its material, or change its product"
                 )
-
-
-def _asks_for(vehicle: Vehicle) -> str | None:
-    material = getattr(vehicle if vehicle.fleet is None else vehicle.fleet, "material", None)
-    return material if isinstance(material, str) else None
 
 
 def _will_be_asked(unit: drs.Unit) -> bool:

@@ -12,8 +12,8 @@ from drs.errors import unknown
 from units.materials.basis import Basis, Vector, distance
 from units.materials.cell import SAME, Cell
 from units.materials.layers import Layers
-from units.materials.mixing import share_kept, step_within
-from units.tank import RECLAIMS
+from units.materials.mixing import Mixer
+from units.tank import RECLAIMS, Tank
 
 
 class Accuracy:
@@ -36,6 +36,7 @@ class StoreCell(Cell):
         self.accuracy = accuracy
         self.stock = Layers(basis)
         self.reclaim = "mixed"
+        self._mixer = Mixer()
         self._peak = unit.level
         self._moved = 0.0
         self._wake = wake
@@ -55,7 +56,8 @@ class StoreCell(Cell):
                 raise drs.ModelError(f"{self.unit.name}.reclaim: {error}")
             if reclaim == "mixed":
                 self.stock.stir(self.stock.masses())
-            self.reclaim, self._planned = reclaim, None
+            self.reclaim = reclaim
+            self._start_afresh()
 
     def held(self) -> Vector:
         self.sync()
@@ -66,6 +68,8 @@ class StoreCell(Cell):
         came, went, stock = self.inflow * dt, self.outflow * dt, self.stock
         self._moved += came + went
         if self.reclaim == "mixed":
+            if stock and went and self._step < math.inf:
+                self._mixer.owe(*stock.at(0), self.feed, self.mix, came, went)
             stock.stir(stock.masses() + came * self.feed - went * self.mix)
         elif self.reclaim == "fifo":
             stock.lay(came, self.feed)
@@ -84,7 +88,8 @@ class StoreCell(Cell):
 
     def has_material(self) -> bool:
         spare = self.unit.level - getattr(self.unit, "min_level", 0.0)
-        return self.able and (self.inflow > 0 or spare > self._crumb())
+        passes = self.inflow > 0 and isinstance(self.unit, Tank)
+        return self.able and (passes or spare > self._crumb())
 
     def plan(self) -> None:
         planned = self._planned
@@ -96,35 +101,35 @@ class StoreCell(Cell):
         end = -1 if self.reclaim == "lifo" else 0
         self.stock.sweep(self._crumb(), end)
         if not self.stock:
-            self.through, self.own = 1.0, self.basis.zeros()
+            self.through, self.own, self._mixer.debt = 1.0, self.basis.zeros(), None
             return
         mass, mix = self.stock.at(end)
-        kept = 1.0
+        self.through, self.own = 0.0, mix
         if self.reclaim == "mixed":
-            kept = self._plan_mixed(mass, mix)
+            self._plan_step(mass, mix)
         elif self.reclaim == "lifo" and self.inflow:
-            kept = max(1 - self.inflow / self.outflow, 0.0) if self.outflow else 0.0
-        self.through, self.own = 1 - kept, mix if kept == 1 else kept * mix
+            self.through = min(self.inflow / self.outflow, 1.0) if self.outflow else 1.0
+            self.own = (1 - self.through) * mix
 
-    def _plan_mixed(self, mass: float, mix: Vector) -> float:
+    def _plan_step(self, mass: float, mix: Vector) -> None:
         """A step ends with the run, so that the result is the closed form's."""
-        gap = distance(mix, self.feed)
-        if not (self.inflow and self.outflow) or gap <= 10 * SAME:
-            return 1.0
-        step = step_within(self.accuracy.tolerance / gap, mass, self.inflow, self.outflow)
-        net = self.inflow - self.outflow
-        if net < 0 and mass + net * step <= 1e-9 * self._peak:
-            step = mass / -net
+        inflow, outflow, tolerance = self.inflow, self.outflow, self.accuracy.tolerance
+        step = self._mixer.step(mass, mix, self.feed, (inflow, outflow), tolerance)
+        if step == math.inf:
+            return
+        if outflow > inflow and mass - (outflow - inflow) * step <= 1e-9 * self._peak:
+            step = mass / (outflow - inflow)
         left = self.accuracy.start + self.unit.plant.horizon - self.since
         self._step = min(step, left) if left > 1e-12 * abs(self.since) else step
-        return share_kept(self._step, mass, self.inflow, self.outflow)
+        moved = (inflow * self._step, outflow * self._step)
+        self.through, self.own = self._mixer.send(mass, mix, self.feed, moved, tolerance)
 
     def respond(self) -> None:
         through = self.through
-        if through in (0, 1):
-            self.mix = self.feed if through else self.own
+        if not self.stock:
+            self.mix = self.feed
         else:
-            self.mix = through * self.feed + self.own
+            self.mix = through * self.feed + self.own if through else self.own
         if self.reclaim != "mixed":
             self._timer.after(self._layer_ends())
         elif not self._armed:
@@ -168,7 +173,7 @@ class StoreCell(Cell):
         if abs(extra) <= 1e-11 * (self._peak + self._moved) + 100 * self._crumb():
             if stock and level <= 0:
                 stock.scale(0.0)
-                self._planned = None
+                self._start_afresh()
             return
         before = stock.masses()
         if extra > 0:
@@ -178,5 +183,8 @@ class StoreCell(Cell):
                 stock.stir(stock.masses())
         else:
             stock.scale(level / stock.mass())
-        self.book("added", np.subtract(stock.masses(), before))
-        self._planned = None
+        self.book("added", stock.masses() - before)
+        self._start_afresh()
+
+    def _start_afresh(self) -> None:
+        self._planned = self._mixer.debt = None

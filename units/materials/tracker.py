@@ -7,6 +7,7 @@ from heapq import heappop, heappush
 import drs
 from units.dock import Dock
 from units.handling import Handler
+from units.materials.accounts import publish
 from units.materials.basis import Basis
 from units.materials.cell import Cell, Stream
 from units.materials.ends import DockCell, EndCell
@@ -64,6 +65,7 @@ class Tracker:
             if name not in self.cells:
                 self.cells[name] = self._cell(unit)
                 self.opening = self.opening + self.cells[name].held()
+                publish(self.cells[name])
             self.cells[name].inlets, self.cells[name].outlets = [], []
             graph.add_node(name)
         for name in graph:
