@@ -1,0 +1,60 @@
+"""Generate the training data, and train the mine's three networks on it."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+import drs
+from cases.sublevel_caving.generators import breaking_table, travel_table, waste_table
+from cases.sublevel_caving.networks import DESIGNS
+from drs.learning import Network, learn
+from drs.randomness import stream
+
+ROWS = 60_000
+TABLES = {"waste": waste_table, "travel": travel_table, "breaking": breaking_table}
+
+
+def train(name: str, rows: int = ROWS, seed: int = 0) -> Network:
+    """As in the paper, three quarters of the rows are trained on."""
+    design = DESIGNS[name]
+    return learn(
+        TABLES[name](rows, stream(seed, 0, name)),
+        design.target,
+        design.inputs,
+        family=design.family,
+        components=design.components,
+        hidden=design.hidden,
+        activation="relu",
+        validation=0.125,
+        held_out=0.125,
+        seed=seed,
+    )
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add = parser.add_argument
+    add("--out", type=Path, required=True, metavar="DIR", help="for the networks and their plots")
+    add("--rows", type=int, default=ROWS, metavar="N", help=f"rows for each network ({ROWS})")
+    add("--seed", type=int, default=0, metavar="N", help="for the data and the training (0)")
+    args = parser.parse_args(argv)
+    if args.rows < 100:
+        parser.error(f"--rows is {args.rows}; give 100 or more")
+    try:
+        for name in DESIGNS:
+            network, file = train(name, args.rows, args.seed), args.out / f"{name}.json"
+            assert network.report is not None
+            network.save(file)
+            network.report.plot(file.with_suffix(".png"))
+            print(f"{network.report}\nWrote {file} and {file.with_suffix('.png')}.\n", flush=True)
+    except drs.Error as error:
+        print(f"train: {error}", file=sys.stderr)
+        return 2
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
