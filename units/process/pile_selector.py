@@ -44,7 +44,6 @@ class PileSelector(Selector):
         self.least = least
         self._piles: dict[str, Pile] = {}  # by branch
         self._watches: list[drs.Watch] = []
-        self._turned, self._hasty = 0.0, 0  # when it last turned, and how often for next to nothing
 
     def start(self) -> None:
         if len(self.inlets) == len(self.outlets) == 1:
@@ -81,22 +80,11 @@ class PileSelector(Selector):
         others = [branch for branch in listed if branch != self.branch]
         ready = [branch for branch in others if piles[branch].has(self.least)]
         if ready:
-            self._turn(self._best(ready, listed))
+            self.branch = self._best(ready, listed)
             return
         if self.branch is not None and self.branch not in listed:
             self.branch = None
         self._watches = [piles[branch].when_it_has(self.least, self._ring) for branch in others]
-
-    def _turn(self, branch: str) -> None:
-        now = float(self.plant.env.now)
-        hasty = now - self._turned <= 1e-6 * now and self._piles[branch].is_trifling()
-        self._turned, self._hasty = now, self._hasty + 1 if hasty else 0
-        if self._hasty > 100:
-            raise drs.SimulationError(
-                f"{self.name!r} turns between its piles ever faster at time {now:.9g}, since each "
-                "is refilled while another is in use; give it a least mass or a changeover"
-            )
-        self.branch = branch
 
     def _ring(self) -> None:
         self._review.after(0)

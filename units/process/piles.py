@@ -26,9 +26,6 @@ class Pile:
         crumb = self._crumb()
         return self.left >= max(least - 0.5 * crumb, 0.5 * crumb)
 
-    def is_trifling(self) -> bool:
-        return self.left < 1000 * self._crumb()
-
     def when_it_has(self, least: float, action: Callable[[], object]) -> drs.Watch:
         floor, ceiling = self._bounds()
         least = max(least, self._crumb())

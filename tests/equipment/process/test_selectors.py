@@ -86,7 +86,7 @@ def test_it_waits_until_a_pile_has_enough():
 
 
 def test_piles_that_are_fed_together_need_a_least_mass():
-    with pytest.raises(drs.SimulationError, match="least mass"):
+    with pytest.raises(drs.SimulationError, match="ever faster"):
         yard("type = 'pile_selector'", (10, 0, 0), feeds=(10, 10, 10)).run(10)
 
 

@@ -1,5 +1,7 @@
 """The stacker-reclaimer."""
 
+import random
+
 import pytest
 from pytest import approx
 
@@ -109,6 +111,24 @@ def test_leaving_a_with_block_cancels_the_rest():
     assert run(plant, 9)["a.level"] == approx(150)
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_random_jobs_all_move_their_mass(seed):
+    draw, jobs = random.Random(seed), []
+    plant = from_text(YARD + "setup = 0.1")
+    masses = [draw.uniform(10, 700) for _ in range(12)]
+    for ask in (plant["sr"].stack_on, plant["sr"].reclaim_from):
+        for mass in masses:
+            keys = {"mass": mass, "priority": draw.randrange(4)}
+            at(plant, draw.uniform(0, 60), lambda ask=ask, keys=keys: jobs.append(ask(**keys)))
+    plant.add(drs.Failure("sr", drs.Exponential(10), 1))
+    metrics = run(plant, 500)
+    assert all(job.triggered for job in jobs)
+    assert [job.moved for job in jobs] == approx([job.mass for job in jobs])
+    assert metrics["a.level"] + metrics["b.level"] == approx(600)
+    moving = metrics["sr.time_working"] - metrics["sr.time_travelling"]
+    assert moving >= sum(masses) * (1 / 100 + 1 / 200)
+
+
 PORT = (
     YARD.replace('["feed", "sr", "out"]', '["feed", "belt", "sr", "out"]')
     .replace('"source" }', '"unloader" }\nbelt = { type = "conveyor", rate = 100, transit = 0.5 }')
@@ -121,7 +141,7 @@ cycle = [{ stack = "sr", at = "feed", piles = "a", priority = 2 }, { travel = 10
 [fleets.ships]
 count = 1
 payload = 400
-cycle = [{ travel = 1.5 }, { reclaim = "sr", at = "out", priority = 1, piles = ["b"] }, { dump = 99 }]
+cycle = [{ travel = 1.5 }, { reclaim = "sr", at = "out", priority = 1, piles = "b" }, { dump = 99 }]
 """
 )
 
