@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import drs
 from drs.checks import amount, limit
 from drs.dimensions import Rate
-from units.handling import Handler, as_rates
+from units.handling import Handler, MaterialSetting, as_rates
 from units.transfer import Transfer
 from units.vehicle import Vehicle
 
@@ -25,11 +25,10 @@ class Dock(Handler):
     """
 
     _gauge: ClassVar[str]
-    _needs = ("rates",)
     _cell: DockCell | None = None  # follows its cargoes, in a plant with materials
 
     rate = drs.Setting(limit)
-    rates = drs.Setting(as_rates)
+    rates = MaterialSetting(as_rates)
 
     def __init__(
         self, name: str, rate: Rate = math.inf, rates: Mapping[str, Rate] | None = None

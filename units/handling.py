@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeVar
 
 import drs
 from drs.checks import amount, limit
+
+T = TypeVar("T")
 
 #: A product's name, or a table of fractions by component.
 Material = str | Mapping[str, float]
@@ -62,32 +64,31 @@ def as_rates(value: object, what: str) -> Mapping[str, float] | None:
     return None if value is None else table(value, what, limit)
 
 
+class MaterialSetting(drs.Setting[T]):
+    """A setting that means nothing in a plant without `Materials`, and is refused there."""
+
+    def __set__(self, part: drs.Part, value: Any) -> None:
+        if getattr(part, "_started", False):
+            self.require_materials(part, value)
+        super().__set__(part, value)
+
+    def require_materials(self, part: drs.Part, value: object) -> None:
+        if value is not None and all(p.section != "materials" for p in part.plant.parts.values()):
+            raise drs.ModelError(
+                f"{part.name}.{self.key} needs the plant's components and products; "
+                "list them under [materials.NAME], or add a Materials"
+            )
+
+
 class Handler(drs.Unit):
     """A unit that the plant's `Materials` may close to a product, or slow down for one."""
 
-    #: The keys that mean nothing in a plant without `Materials`.
-    _needs: tuple[str, ...] = ()
-
-    _tracked = False
     _takes = _gives = math.inf  # what the products at its inlets and outlets allow
 
     def start(self) -> None:
-        self._check_tracked()
-
-    def changed(self) -> None:
-        if self._started and self._needs and not self._tracked:
-            self._check_tracked()
-        super().changed()
-
-    def _check_tracked(self) -> None:
-        for key in self._needs:
-            if getattr(self, key, None) is not None and not any(
-                part.section == "materials" for part in self.plant.parts.values()
-            ):
-                raise drs.ModelError(
-                    f"{self.name}.{key} needs the plant's components and products; "
-                    "list them under [materials.NAME], or add a Materials"
-                )
+        for key, value in vars(self).items():
+            if isinstance(setting := getattr(type(self), key, None), MaterialSetting):
+                setting.require_materials(self, value)
 
     def _allow(self, takes: float, gives: float) -> None:
         if takes != self._takes or gives != self._gives:

@@ -8,7 +8,7 @@ import drs
 from drs.checks import amount, limit
 from drs.dimensions import Mass
 from drs.errors import unknown
-from units.handling import Handler, Material, as_material, as_product
+from units.handling import Handler, Material, MaterialSetting, as_material, as_product
 
 RECLAIMS = ("mixed", "fifo", "lifo")
 
@@ -26,13 +26,11 @@ class Tank(Handler):
     "mixed", "fifo" or "lifo". With a `product`, it takes nothing else.
     """
 
-    _needs = ("material", "product")
-
     capacity = drs.Setting(limit)
     min_level = drs.Setting(amount)
-    material = drs.Setting(as_material)
+    material = MaterialSetting(as_material)
     reclaim = drs.Setting(_reclaim)
-    product = drs.Setting(as_product)
+    product = MaterialSetting(as_product)
 
     def __init__(
         self,

@@ -8,7 +8,7 @@ from typing import ClassVar
 import drs
 from drs.checks import limit
 from drs.dimensions import Mass, Rate
-from units.handling import Handler, Material, as_material, as_product
+from units.handling import Handler, Material, MaterialSetting, as_material, as_product
 
 
 class _Terminal(Handler):
@@ -55,9 +55,8 @@ class Source(_Terminal):
     inlet_count = (0, 0)
     outlet_count = (1, math.inf)
     _gauge = "out"
-    _needs = ("material",)
 
-    material = drs.Setting(as_material)
+    material = MaterialSetting(as_material)
 
     def __init__(
         self,
@@ -84,9 +83,8 @@ class Sink(_Terminal):
     inlet_count = (1, math.inf)
     outlet_count = (0, 0)
     _gauge = "in"
-    _needs = ("product",)
 
-    product = drs.Setting(as_product)
+    product = MaterialSetting(as_product)
 
     def __init__(
         self, name: str, rate: Rate = math.inf, total: Mass = math.inf, product: str | None = None

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 import drs
 from drs.checks import amount, limit
 from drs.dimensions import Rate
-from units.handling import Handler, Table, as_product, as_rates, fractions, table
+from units.handling import Handler, MaterialSetting, Table, as_product, as_rates, fractions, table
 
 
 def _share(value: object, what: str) -> float:
@@ -35,10 +35,9 @@ class Separator(Handler):
 
     inlet_count = (1, math.inf)
     outlet_count = (2, math.inf)
-    _needs = ("recovery",)
 
     rate = drs.Setting(limit)
-    recovery = drs.Setting(_recovery)
+    recovery = MaterialSetting(_recovery)
 
     def __init__(
         self, name: str, recovery: Mapping[str, Mapping[str, float]], rate: Rate = math.inf
@@ -61,11 +60,10 @@ class Converter(Handler):
 
     inlet_count = (1, math.inf)
     outlet_count = (1, 1)
-    _needs = ("turns",)
 
     rate = drs.Setting(limit)
-    turns = drs.Setting(_turns)
-    product = drs.Setting(as_product)
+    turns = MaterialSetting(_turns)
+    product = MaterialSetting(as_product)
 
     def __init__(
         self,
@@ -87,10 +85,9 @@ class ProductValve(Handler):
     """A feeder or a reclaimer with `rates` for named products. `rate` limits them all."""
 
     inlet_count = outlet_count = (1, 1)
-    _needs = ("rates",)
 
     rate = drs.Setting(limit)
-    rates = drs.Setting(as_rates)
+    rates = MaterialSetting(as_rates)
 
     def __init__(self, name: str, rates: Mapping[str, Rate], rate: Rate = math.inf) -> None:
         super().__init__(name)

@@ -77,8 +77,9 @@ class Loop:
     def _refuse_trap(self, flows: Vector, given: Vector) -> None:
         most = np.abs(flows[:, : self._basis.count]).max(axis=0)
         if most.max() > TRAPPED * given.sum():
+            component = self._basis.components[int(most.argmax())]
             raise drs.SimulationError(
-                f"{self._basis.components[int(most.argmax())]!r} has no way out of the loop through "
+                f"{component!r} has no way out of the loop through "
                 f"{listing(cell.unit.name for cell in self.cells)} at time "
                 f"{self.cells[0].since:.9g}; let a separator pass some, or add a converter or a bin"
             )

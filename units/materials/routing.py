@@ -189,7 +189,8 @@ def _is_taker(cell: Cell) -> bool:
 
 
 def _is_stop(cell: Cell) -> bool:
-    return isinstance(cell, StoreCell) or _is_taker(cell)
+    """Whether a stream ends there for now. A pipe with no room in it is only a way."""
+    return _is_taker(cell) or (isinstance(cell, StoreCell) and cell.has_room)
 
 
 def _closes_itself(cell: Cell) -> bool:

@@ -36,6 +36,7 @@ class StoreCell(Cell):
         self.accuracy = accuracy
         self.stock = Layers(basis)
         self.reclaim = "mixed"
+        self.has_room = getattr(unit.limits(), "capacity", math.inf) > 0
         self._mixer = Mixer()
         self._peak = unit.level
         self._moved = 0.0

@@ -42,7 +42,6 @@ class Tracker:
     def _cell(self, unit: drs.Unit) -> Cell:
         basis = self.basis
         if isinstance(unit, Handler):
-            unit._tracked = True
             basis.rate(getattr(unit, "rates", None), basis.plain, f"{unit.name}.rates")
             basis.only(getattr(unit, "product", None), f"{unit.name}.product")
         if isinstance(unit, Separator):
@@ -152,4 +151,4 @@ class Tracker:
 
 def _may_hold(unit: drs.Unit, limits: object) -> bool:
     """Whether it keeps a level of its own."""
-    return unit.level > 0 or hasattr(unit, "reclaim") or (limits is None and unit.keeps_state)
+    return unit.level > 0 or (unit.keeps_state and (limits is None or hasattr(unit, "reclaim")))

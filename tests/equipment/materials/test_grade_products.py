@@ -185,3 +185,27 @@ def test_hatches_are_one_cargo_on_top_of_a_part_load():
 def test_a_wrong_pile_is_refused(pile, message):
     with pytest.raises(drs.ModelError, match=message):
         build([Source("feed", 1), pile()], "feed a").run(1)
+
+
+def test_a_vehicle_of_a_fleet_may_have_an_order_of_its_own():
+    fleet = Fleet("ships", 1, 100, [Travel(1)], material="rich")
+    build([fleet]).run(0.5)
+    ship = fleet.vehicles[0]
+    fleet.fill(ship, "lean")
+    assert ship.order == "rich"
+    ship.load, ship.material = 0, "lean"
+    assert ship.order == "lean"
+
+
+@pytest.mark.parametrize("transits", [(0, 0.4), (0.13, 0.4), (0, 0)])
+def test_two_dumpers_share_a_belt_without_blending(transits):
+    parts = [*piles(), Combiner("join"), Conveyor("belt", 120, 0.2), Divider("split")]
+    for name, product, transit in zip("xy", ("rich", "lean"), transits, strict=True):
+        parts += [Unloader(name, 100), Conveyor(name + "_belt", 100, transit)]
+        cycle = [Unload(name), Fill(drs.Exponential(2))]
+        parts += [Fleet(product + "_trains", 2, 70, cycle, material=product)]
+    plant = build(parts, "x x_belt join belt split a", "y y_belt join", "split b")
+    metrics = plant.run(40).metrics
+    assert metrics["a.level.lean"] + metrics["b.level.rich"] < 1e-9
+    assert min(metrics["a.level"], metrics["b.level"]) > 1000
+    assert metrics["ore.balance_error"] < 1e-9

@@ -11,6 +11,7 @@ from scipy.integrate import quad
 import drs
 from units import Batch, Combiner, Conveyor, Divider, Sink, Source, Tank, Valve
 from units.materials import Converter, Materials, Separator
+from units.process import Pipe, Spillage
 
 
 def build(parts, *routes):
@@ -223,3 +224,16 @@ def test_a_bad_recovery_is_refused(recovery, message):
     plant["cell"].recovery = recovery
     with pytest.raises(drs.ModelError, match=message):
         plant.run(1)
+
+
+def test_a_pipe_pushes_out_its_holdup_first_and_spillage_keeps_the_grade():
+    parts = [Materials("ore", ["fe"]), Source("feed", 10, material={"fe": 0.5}), Sink("out")]
+    parts += [Pipe("pipe", holdup=30, level=30), Spillage("chute", 0.1, "floor"), Sink("floor")]
+    metrics = build(parts, "feed pipe chute out", "chute floor").run(5).metrics
+    assert (metrics["out.total_in.fe"], metrics["floor.total_in.fe"]) == approx((9, 1))
+
+
+def test_a_plant_without_materials_observes_nothing(monkeypatch):
+    monkeypatch.delattr(drs.Plant, "observe")
+    metrics = build([Source("feed", 1), Tank("tank"), Sink("out")], "feed tank out").run(1).metrics
+    assert not any("grade" in name for name in metrics)
