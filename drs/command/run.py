@@ -9,7 +9,7 @@ from drs.compiled import COMPILED
 from drs.errors import ModelError
 from drs.reports.run_text import run_text
 from drs.studies.replications import replicate
-from drs.studies.sample import matching
+from drs.studies.sample import picked
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,11 +31,11 @@ def main(args: argparse.Namespace) -> int:
         first=args.replication,
         **common.study_options(args),
     )
-    picked = matching(result.metrics, args.metric or ())
+    shown = picked([result.sample], args.metric or ())
     if args.json:
         metrics = {
             name: {"mean": result.metrics[name].mean, "half_width": result.metrics[name].half_width}
-            for name in picked or result.metrics
+            for name in shown or result.metrics
         }
         seconds = sum(run.seconds for run in result.sample.runs)
         head = {"compiled": COMPILED, "seconds": seconds, "reps": result.reps, "metrics": metrics}
@@ -43,7 +43,7 @@ def main(args: argparse.Namespace) -> int:
         failed = {"failures": result.failures} if result.failures else {}
         common.print_json(head | found | failed)
     else:
-        print(run_text(result, picked, first=list(within)))
+        print(run_text(result, shown, first=list(within)))
     return common.finish(result, args)
 
 

@@ -167,6 +167,9 @@ def _key(holder: Any, step: str) -> Any:
     if isinstance(holder, dict):
         alike = [key for key in holder if fold(str(key)) == fold(step)]
         return alike[0] if step not in holder and len(alike) == 1 else step
+    if _is_step(holder):
+        kind = type(holder).__name__
+        raise ModelError(f"this {kind} step cannot be opened; make {step!r} an argument of build")
     if not isinstance(holder, list):
         raise ModelError(f"what comes before {step!r} is the plain value {holder!r}; set that")
     if not (step.isdecimal() and len(step) < 10 and 1 <= int(step) <= len(holder)):

@@ -33,7 +33,7 @@ class Projects:
             if not own:
                 raise ModelError(f"the project {name!r} changes nothing; give it a parameter")
             refuse_seed(name, own)
-            self.settings[name] = {path: read_setting(v, path) for path, v in own.items()}
+            self.settings[name] = {path: _read(value, path) for path, value in own.items()}
         #: Pairs that cannot both be taken, and why.
         self.alternatives = {
             pair: why for pair in combinations(self.costs, 2) if (why := self._clash(*pair))
@@ -66,6 +66,11 @@ class Projects:
     def readings(self) -> dict[str, list[str]]:
         """How the settings of each project were read."""
         return {n: readings(self.model_with([n]), len(own)) for n, own in self.settings.items()}
+
+
+def _read(value: Any, path: str) -> Any:
+    change = read_setting(value, path)
+    return change if isinstance(change, Change) else value
 
 
 def _turn(path: str, value: Any) -> tuple[int, int, str, float]:

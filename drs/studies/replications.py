@@ -142,6 +142,13 @@ def _needed(sample: Sample, goals: Mapping[str, float], done: int) -> int:
 
 def _note_doubts(runner: Runner, sample: Sample, goals: Mapping[str, float]) -> None:
     runner.note_growth({"base": sample})
+    first, *others = sample.runs
+    alike = others and all(run.metrics == first.metrics and not run.random for run in others)
+    if alike and sample.model.parameters().count("seed") > 1:
+        runner.note(
+            "every replication gave the same results: the argument seed of build() stays the same "
+            "in all of them; draw from plant.sampler(name, distribution) instead"
+        )
     for metric, share in goals.items():
         if (excess := _excess(sample, metric, share)) > 1:
             runner.note(

@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable
+import warnings
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from functools import cached_property
 
-from drs.errors import ModelError, unknown
+from drs.errors import ModelError, ModelWarning, unknown
 from drs.files.model import Model
 from drs.studies.estimate import Estimate
+
+#: Seconds of simulation that are too many to throw away.
+LONG = 30
 
 _TALLY = re.compile(r"\.(time_|total_|count$|count\.)")
 
@@ -66,6 +70,23 @@ class Sample:
             raise unknown("metric", metric, self.names)
         if not math.isfinite(mean := self.estimate(metric).mean):
             raise ModelError(f"{metric} is {mean}; choose a metric that has a finite value")
+
+
+def picked(samples: Collection[Sample], patterns: Iterable[str] | str) -> list[str]:
+    """The metrics that match. A mistyped name is an error, but never costs a long study."""
+    try:
+        return matching(metric_names(samples), patterns)
+    except ModelError as error:
+        if sum(run.seconds for sample in samples for run in sample.runs) < LONG:
+            raise
+        warnings.warn(
+            f"the usual metrics are shown instead of an {error}", ModelWarning, stacklevel=3
+        )
+        return []
+
+
+def metric_names(samples: Iterable[Sample]) -> list[str]:
+    return list(dict.fromkeys(name for sample in samples for name in sample.names))
 
 
 def matching(names: Iterable[str], patterns: Iterable[str] | str) -> list[str]:

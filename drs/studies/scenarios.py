@@ -6,6 +6,7 @@ import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
@@ -15,7 +16,7 @@ from drs.kernel.plant import Plant
 from drs.studies.estimate import Estimate
 from drs.studies.frames import Study, replications_frame
 from drs.studies.runner import Folder, Runner, at_least
-from drs.studies.sample import Sample, matching
+from drs.studies.sample import Sample, metric_names, picked
 from drs.studies.variants import Variants, checked, read_scenarios, readings, refuse_seed
 from drs.studies.warmup import Warmup, detect, prepared
 
@@ -46,10 +47,10 @@ class Scenarios(Study):
     def base(self) -> str:
         return next(iter(self.samples))
 
-    @property
+    @cached_property
     def names(self) -> list[str]:
         """The metrics that any scenario has."""
-        return _names(self.samples)
+        return metric_names(self.samples.values())
 
     def estimate(self, scenario: str, metric: str) -> Estimate:
         return self._sample(scenario, metric).estimate(metric)
@@ -67,7 +68,7 @@ class Scenarios(Study):
     def _sample(self, scenario: str, metric: str) -> Sample:
         if scenario not in self.samples:
             raise unknown("scenario", scenario, self.samples)
-        if metric not in self.samples[scenario].names and metric not in self.names:
+        if metric not in self.names:
             raise unknown("metric", metric, self.names)
         return self.samples[scenario]
 
@@ -139,8 +140,8 @@ def compare(
         samples = runner.run(models, numbers, strict=False)
         if not next(iter(samples.values())).runs:
             raise ModelError(runner.failures[0])
-        names = _names(samples)
-        shown = matching(names, metrics) or _headline(runner.plant, names)
+        names = metric_names(samples.values())
+        shown = picked(samples.values(), metrics) or _headline(runner.plant, names)
         runner.note_growth(samples)
         _note_gaps(runner, samples, shown)
     facts = runner.plant, runner.seed, len(numbers), used
@@ -189,10 +190,6 @@ def _points(grid: Grid, rows: int) -> Variants:
         raise ModelError(f"the grid has {size:,} points; give {MOST_SCENARIOS:,} at most")
     points = [dict(zip(lists, values, strict=True)) for values in product(*lists.values())]
     return {", ".join(f"{k}={v}" for k, v in point.items()): point for point in points if point}
-
-
-def _names(samples: Mapping[str, Sample]) -> list[str]:
-    return list(dict.fromkeys(name for sample in samples.values() for name in sample.names))
 
 
 def _headline(plant: Plant, names: list[str]) -> list[str]:

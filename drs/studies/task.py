@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+import random
 import sys
+import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
 
 from drs.errors import Error, ModelWarning
 from drs.files.model import Model
@@ -15,6 +20,11 @@ from drs.studies.series import Recorder, growing
 
 GROWTH_POINTS = 40
 MOST_WARNINGS = 100
+
+_UNSEEDED = (
+    "the model draws from the global generator of random or numpy.random, which drs does not "
+    "seed, so its runs may neither repeat nor pair up; draw from plant.sampler(name, distribution)"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +38,7 @@ class Task:
 
     def run(self) -> Run:
         """What the model raises or warns of is part of the answer."""
+        before = _global_randomness()
         with caught() as messages, redirect_stdout(sys.stderr):
             try:
                 run = self._simulate()
@@ -35,6 +46,8 @@ class Task:
                 run = Run(self.replication, error=str(error))
             except SystemExit:
                 run = Run(self.replication, error=f"{self.model.name}: it called sys.exit()")
+        if _global_randomness() != before:
+            return replace(run, random=True, warnings=[*messages, _UNSEEDED])
         return replace(run, warnings=messages)
 
     def _simulate(self) -> Run:
@@ -52,6 +65,14 @@ class Task:
             growing=growing(series),
             series=recorder.series if self.points else {},
         )
+
+
+def _global_randomness() -> object:
+    """Not on a cluster, whose workers' other threads draw too."""
+    if threading.current_thread() is not threading.main_thread():
+        return None
+    state: Any = np.random.get_state(legacy=True)
+    return random.getstate(), state[1].tobytes(), state[2:]
 
 
 @contextmanager

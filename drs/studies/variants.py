@@ -12,6 +12,7 @@ from drs.files.changes import Change
 from drs.files.document import parse_value
 from drs.files.model import Model
 from drs.files.table_cells import fold
+from drs.files.table_numbers import numeral
 from drs.files.tables import Table, read_table
 from drs.studies.task import caught
 
@@ -60,9 +61,15 @@ def _rows(model: Model, table: Table, kind: str, others: Collection[str]) -> Var
     for path, heading in _paths(model, table, [label, *others]).items():
         for settings, value in zip(rows.values(), table.values(heading), strict=True):
             if value is not None:
-                nested = isinstance(value, str) and value.startswith(("{", "["))
-                settings[path] = parse_value(str(value)) if nested else value
+                settings[path] = _written(value) if isinstance(value, str) else value
     return rows
+
+
+def _written(text: str) -> object:
+    """A signed quantity that is still text was typed as "=-2 m", and must stay a plain value."""
+    if text.startswith(("+", "-")) and numeral(text):
+        return f"={text}"
+    return parse_value(text) if text.startswith(("{", "[")) else text
 
 
 def _paths(model: Model, table: Table, others: Collection[str]) -> dict[str, str]:

@@ -11,6 +11,7 @@ import pickle
 import subprocess
 import sys
 import threading
+import warnings
 from contextlib import suppress
 from queue import SimpleQueue
 
@@ -71,7 +72,8 @@ def serve() -> None:
             os._exit(0)
         parcel = parcels.get()
         try:
-            task = parcel.task()
+            with warnings.catch_warnings(action="ignore"):  # the parent has given them
+                task = parcel.task()
         except Exception as error:
             answer = f"{type(error).__name__}: {error}"
         else:
