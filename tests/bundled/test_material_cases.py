@@ -1,7 +1,7 @@
 """The blending terminal and the crushing circuit, against independent calculations."""
 
 import numpy as np
-from pytest import approx
+from pytest import approx, warns
 from scipy.integrate import solve_ivp
 
 import drs
@@ -42,3 +42,10 @@ def test_the_blending_terminal_ships_its_recipe():
     assert metrics["shiploader.total_in.fe"] == approx(0.618 * shipped - 0.01 * 250e3, rel=1e-9)
     assert metrics["rich_pile.level.lean"] + metrics["lean_pile.level.rich"] < 1e-6
     assert metrics["ore.balance_error"] < 1e-9
+
+
+def test_a_recipe_that_the_trains_do_not_match_locks_the_terminal_and_says_so():
+    plant = drs.load("blending-terminal", {"blender.ratio": {"rich_pile": 1, "lean_pile": 1}})
+    with warns(drs.ModelWarning, match="vehicles wait at 'dumper', 'shiploader'"):
+        metrics = plant.run().metrics
+    assert (metrics["rich_pile.level"], metrics["lean_pile.level"]) == (400e3, 0)

@@ -5,7 +5,8 @@ from __future__ import annotations
 import warnings
 
 import drs
-from units.dock import Loader
+from drs.errors import listing
+from units.dock import Dock, Loader
 from units.handling import Handler
 from units.materials.basis import Basis
 from units.materials.cell import Cell
@@ -15,6 +16,9 @@ from units.materials.working import ConverterCell
 from units.tank import Tank
 
 CAUSE = "product"
+
+#: Vehicles that have waited in a still plant for this share of the run are taken as locked up.
+LOCKED = 0.02
 
 
 class Routing:
@@ -36,6 +40,8 @@ class Routing:
         self._asked = {cell for cell in self._takers if _will_be_asked(cell.unit)}
         self._warned: set[Cell] = set()
         self.active = False
+        self._moved = float(cells[0].env.now)  # the last review that ended a flow
+        self._was_moving = False
         self._accepts = {cell: self._accepted(cell) for cell in self._takers}
         for cell in self._givers + self._takers:
             self._check_stock(cell)
@@ -61,6 +67,8 @@ class Routing:
 
     def review(self) -> None:
         """The rates of an instant are final: say so if a product is where it must not be."""
+        self._moved = float(self._cells[0].env.now) if self._was_moving else self._moved
+        self._was_moving = any(cell.inflow for cell in self._cells)
         for cell in self._takers if self.active else ():
             if not self._refuses(cell):
                 continue
@@ -76,6 +84,23 @@ class Routing:
             if cell.shut_out and cell.has_material() and self._has_nowhere_to_go(cell):
                 words = self._basis.words(self._basis.present(cell.mix))
                 self._warn(cell, f"nothing after {cell.unit.name!r} takes {words}, so it waits")
+
+    def warn_if_locked(self) -> None:
+        """Say so if nothing has moved for long, while vehicles wait at both ends of the plant."""
+        plant = self._cells[0].unit.plant
+        if not self.active or self._was_moving or self._warned:
+            return
+        docks = [c.unit for c in self._cells if isinstance(c.unit, Dock) and c.unit.transfer]
+        waiting = [dock for dock in docks if dock.state in ("starved", "blocked")]
+        both = len({isinstance(dock, Loader) for dock in waiting}) == 2
+        if both and plant.env.now - self._moved > LOCKED * plant.elapsed:
+            warnings.warn(
+                f"nothing has moved since time {self._moved:.6g}, while vehicles wait at "
+                f"{listing(dock.name for dock in waiting)}; if each waits for another's product, "
+                "give the piles more room, or bring the products in as they are shipped",
+                drs.ModelWarning,
+                stacklevel=1,
+            )
 
     def _is_stuck(self, loader: Cell) -> bool:
         """Whether what it is offered goes nowhere else either."""

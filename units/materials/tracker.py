@@ -28,7 +28,7 @@ class Tracker:
         self.cells: dict[str, Cell] = {}
         self.opening = basis.zeros()  # the stock at the warm-up
         self._groups: list[Cell | Loop] = []
-        self._routing: Routing | None = None
+        self.routing: Routing | None = None
         self._due: list[int] = []
         self._fresh = True
         self._reviewer = plant.timer(name, self._review)
@@ -81,8 +81,8 @@ class Tracker:
             self._groups.append(Loop(cells) if len(cells) > 1 else cells[0])
             for cell in cells:
                 cell.group = place
-        if self.basis.products:
-            self._routing = Routing([self.cells[name] for name in graph], self.basis)
+        if self.basis.products and self.cells:
+            self.routing = Routing([self.cells[name] for name in graph], self.basis)
 
     def _observe(self, units: list[drs.Unit]) -> None:
         shown = dict.fromkeys(units)
@@ -110,11 +110,11 @@ class Tracker:
 
     def _spread(self) -> None:
         touched = self._pass_on()
-        if self._routing is not None:
-            for cell in self._routing.update():
+        if self.routing is not None:
+            for cell in self.routing.update():
                 touched.append(cell)
                 cell.unit.changed()
-            if self._routing.active:
+            if self.routing.active:
                 self._reviewer.after(0.0)
         for cell in touched:
             cell.act()
@@ -144,9 +144,9 @@ class Tracker:
         return touched
 
     def _review(self) -> None:
-        if self._routing is not None:
+        if self.routing is not None:
             next(iter(self.cells.values())).unit.state  # noqa: B018 - a reading settles the rates
-            self._routing.review()
+            self.routing.review()
 
 
 def _may_hold(unit: drs.Unit, limits: object) -> bool:
