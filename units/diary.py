@@ -51,7 +51,7 @@ class Ledger:
         self.rows: list[Activity] | None = None
         self.queue = self.account("queue")
         self.trips = self.visits = 0
-        self.waited = self.trip_time = 0.0
+        self.waited = self.trip_time = self.trip_wait = 0.0
 
     def account(self, activity: str) -> Account:
         if activity not in self.accounts:
@@ -80,6 +80,7 @@ class Ledger:
             "trips": self.trips,
             "mean_wait": self.waited / self.visits if self.visits else 0.0,
             "mean_trip": self.trip_time / self.trips if self.trips else 0.0,
+            "mean_trip_wait": self.trip_wait / self.trips if self.trips else 0.0,
         }
         accounts = sorted(self.accounts.items())
         found |= {f"time_{name}": each.time for name, each in accounts}
@@ -97,7 +98,7 @@ class Ledger:
             each.time = each.took = 0.0
             each.done = 0
         self.trips = self.visits = 0
-        self.waited = self.trip_time = 0.0
+        self.waited = self.trip_time = self.trip_wait = 0.0
         if self.rows is not None:
             self.rows.clear()
 

@@ -57,7 +57,7 @@ class Fleet(drs.Part):
     `cycle` is a list of steps, or a generator function that takes a vehicle round once. A vehicle
     whose first transfer unloads starts full. A cycle that only unloads, or only loads, does the
     other half between rounds, in no time. `material` is what they are filled with outside the
-    plant: a product's name, or a table of fractions. At berths and channels a higher `priority`
+    plant: a product's name, or a table of fractions. At berths and channels a lower `priority`
     goes first. `draught` grows in a straight line with the load.
     """
 
@@ -220,16 +220,18 @@ class Fleet(drs.Part):
         while self._again(number, rounds):
             if self.cycle is not cycle:
                 raise drs.ModelError(f"{self.name}.cycle cannot change once the run has begun")
-            set_out = now
+            set_out, waited = now, 0.0
             for do, account in plan:
                 diary.account, diary.place, diary.began = account, "", now
                 yield from do()
-                now = diary.close()
+                began, now = now, diary.close()
+                waited += diary.began - began
                 diary.turn = None
                 account.done += 1
                 account.took += now - diary.began
             ledger.trips += 1
             ledger.trip_time += now - set_out
+            ledger.trip_wait += waited
             if cargoes and 1 not in cargoes:
                 self._refill(vehicle)
             elif cargoes and -1 not in cargoes:

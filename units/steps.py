@@ -66,27 +66,29 @@ class Step:
 class Travel(Step):
     """Takes a time."""
 
+    material: Material = None
+
     def __init__(self, time: Duration, name: str | None = None) -> None:
         super().__init__(name)
         self.time = distribution(time, type(self).__name__.lower())
 
     def plan(self, fleet: Fleet, vehicle: Vehicle, cause: str) -> Callable[[], Doing]:
         draw, env = fleet.sampler(cause, self.time, vehicle), fleet.plant.env
-        timeout, cargo = simpy.Timeout, self.cargo
+        timeout = simpy.Timeout
 
         def do() -> Doing:
-            if cargo > 0:
-                fleet.choose_payload(vehicle)
             yield timeout(env, draw())
-            if cargo > 0:
-                self._fill(fleet, vehicle)
-            elif cargo:
-                vehicle.load = 0.0
 
-        return do
+        def fill() -> Doing:
+            fleet.choose_payload(vehicle)
+            yield timeout(env, draw())
+            fleet.fill(vehicle, self.material)
 
-    def _fill(self, fleet: Fleet, vehicle: Vehicle) -> None:
-        fleet.fill(vehicle)
+        def dump() -> Doing:
+            yield timeout(env, draw())
+            vehicle.load = 0.0
+
+        return fill if self.cargo > 0 else dump if self.cargo else do
 
 
 class Fill(Travel):
@@ -100,9 +102,6 @@ class Fill(Travel):
     def __init__(self, time: Duration, material: Material = None, name: str | None = None) -> None:
         super().__init__(time, name)
         self.material = material
-
-    def _fill(self, fleet: Fleet, vehicle: Vehicle) -> None:
-        fleet.fill(vehicle, self.material)
 
 
 class Dump(Travel):

@@ -32,6 +32,7 @@ class Claim(simpy.Event):
         self.began: float | None = None
         self.diary: Diary | None = None  # of a vehicle that does nothing but wait for it
         self.activity = "queue"
+        self.spare = False  # the vehicle can do without it
 
         # In a channel.
         self.direction: str | None = None

@@ -50,7 +50,7 @@ def places(value: object, what: str) -> float:
 
 
 class Resource(drs.Part):
-    """Has `capacity` places. The higher priority gets the next one, and then the first to come.
+    """Has `capacity` places. The lowest priority number gets the next, then the first to come.
 
     All claims of one instant compete. Nobody is turned out, even if the capacity is lowered.
     """
@@ -97,7 +97,7 @@ class Resource(drs.Part):
         self._accrue()
         self._claims += 1
         claim = self._asked[vehicle] = Claim(self, vehicle, priority, self._claims)
-        insort(self._line, claim, key=lambda each: -each.priority)
+        insort(self._line, claim, key=lambda each: each.priority)
         self._decide_soon()
         return claim
 
@@ -132,7 +132,7 @@ class Resource(drs.Part):
     def metrics(self) -> dict[str, float]:
         if self._started:
             self._accrue()
-        if self._line and not self.capacity and not self._tally.offered:
+        if not self.capacity and not self._tally.offered and not all(c.spare for c in self._line):
             warnings.warn(
                 f"vehicles wait for {self.name!r}, whose capacity has been 0 throughout; raise it",
                 drs.ModelWarning,

@@ -78,6 +78,7 @@ class Seize(_Claiming):
     def plan(self, fleet: Fleet, vehicle: Vehicle, cause: str) -> Callable[[], Doing]:
         resource, diary = fleet.find(self.resource, Resource), fleet.diary(vehicle)
         layby = None if self.layby is None else fleet.find(self.layby, Resource)
+        diary.ledger.account(self.activity).waits = True
         if isinstance(resource, Channel) and resource.tide is not None:
             diary.ledger.account("tide")
 
@@ -92,7 +93,9 @@ class Seize(_Claiming):
             if layby is None or claim.triggered:
                 yield from _wait(fleet, diary, self.activity, claim)
                 return
-            yield from _wait(fleet, diary, self.activity, claim, layby.request(vehicle, priority))
+            meanwhile = layby.request(vehicle, priority)
+            meanwhile.spare = True
+            yield from _wait(fleet, diary, self.activity, claim, meanwhile)
             if claim.triggered:
                 layby.release(vehicle)
 

@@ -55,11 +55,11 @@ def test_the_warm_up_is_left_out():
 
 
 @pytest.mark.parametrize("order", [1, -1])
-def test_the_higher_priority_goes_first_even_within_an_instant(order):
+def test_the_lower_priority_number_goes_first_even_within_an_instant(order):
     parts = [
         Berth("quay"),
         Arrivals("a", stay(2), times=[0, 0]),
-        Arrivals("z", stay(2), times=[0, 4], priority=1),
+        Arrivals("z", stay(2), times=[0, 4], priority=-1),
     ]
     found = starts(plant_of(*parts[::order]).run(10), "quay")
     assert found == {"z_1": 0, "a_1": 2, "z_2": 4, "a_2": 6}

@@ -55,8 +55,9 @@ cycle = [{ notice = "terms" }, { load = "ocean_hold" }, { settle = "terms" }]
 """
 
 
+@pytest.mark.filterwarnings("error::drs.ModelWarning")
 def test_shuttles_take_turns_on_the_tide_and_fill_ocean_vessels(tmp_path):
-    """In at 0 and out at 6 (ready at 5.7); from then on a window every 6 h opens at 11.5."""
+    """The first is in at 0 and out at 5.7. Each later window, 6 h apart, takes one passage."""
     path = tmp_path / "port.toml"
     path.write_text(TRANSSHIPMENT)
     result = drs.load(path).run(100)
@@ -93,7 +94,8 @@ def test_arrivals_keep_no_trace_of_those_that_have_left():
     "rows",
     [
         "time,vessel,cargo (kt),product\n30.5,Beta,60,\n6,Alpha,48,lump\n",
-        "ETA;Ship;Payload;Material\n2026-03-01 06:00;Alpha;48 kt;lump\n2026-03-02 06:30;Beta;60000;\n",
+        "ETA;Ship;Payload;Material\n2026-03-01 06:00;Alpha;48 kt;lump\n"
+        "2026-03-02 06:30;Beta;60000;\n",
         "Date,Time,Name,Tonnes,Product\n1 Mar 2026,6:00 am,Alpha,48000,lump\n"
         "2 Mar 2026,0630,Beta,60000,\n",
     ],
@@ -107,7 +109,7 @@ def test_a_timetable_gives_each_vessel_its_own_particulars(tmp_path, rows):
 
 
 def test_a_timetable_gives_priority_and_draught(tmp_path):
-    (tmp_path / "ships.csv").write_text("time,name,priority,draft\n3,A,,9\n3,B,1,\n3,C,2,13\n")
+    (tmp_path / "ships.csv").write_text("time,name,priority,draft\n3,A,,9\n3,B,-1,\n3,C,-2,13\n")
     (tmp_path / "tide.csv").write_text(
         "date,time,height (cm)\n2026-03-01,06:00,0\n2026-03-01,12:00,400\n2026-03-01,18:00,0\n"
     )
@@ -148,3 +150,20 @@ def test_a_table_that_begins_on_the_first_day_is_mirrored_back():
     plant = drs.Plant()
     tide = plant.add(Tide("tide", heights=[(3, 4), (9, 0), (15, 4)]))
     assert tide.height(0) == approx(2)
+
+
+def test_a_shared_stream_reads_the_vehicle_that_draws():
+    class BySize(drs.Distribution):
+        mean = 1
+
+        def draw(self, rng, size):
+            raise AssertionError("it needs its input")
+
+        def sampler(self, rng, read=None):
+            return read("vehicle.payload")
+
+    plant = drs.Plant(trace=True)
+    ships = plant.add(Arrivals("ships", [Delay(2), Delay(BySize())], 10, times=[0, 1]))
+    plant.run(0.5)
+    ships.payload = 20
+    assert sorted(plant.run(30).logs["ships.activities"].end) == [2, 3, 12, 23]

@@ -95,6 +95,7 @@ def test_a_loaded_ship_keeps_the_berth_and_lets_others_use_the_channel():
     assert list(result.logs["channel.visits"].start) == approx([10, 5, 13])
     assert result.metrics["deep.time_tide"] == approx(7)
     assert result.metrics["deep.time_queue"] == approx(10)
+    assert result.metrics["deep.mean_trip_wait"] == approx((7 + 10) / 2)
 
 
 def test_a_passage_may_be_free_of_the_windows():
