@@ -52,4 +52,4 @@ def test_the_wait_at_berths(gap_phases, stay_phases, berths, occupancy, figure):
     expected = waits(gaps, stay.draw(stream(0, 0, "ships.delay.1"), MANY), berths)
     assert list(result.logs["quay.visits"].wait) == pytest.approx(expected[:SHIPS], abs=1e-8)
     assert result.metrics["quay.mean_wait"] == pytest.approx(expected[:SHIPS].mean())
-    assert expected.mean() == pytest.approx(figure, rel=0.03)  # four standard errors at 0.8
+    assert expected.mean() == pytest.approx(figure, rel=0.03)
