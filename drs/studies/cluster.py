@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import socket
 import threading
 from collections.abc import Iterator, Sequence
 from typing import Any
+from urllib.parse import urlsplit
 
 import drs
 from drs.errors import ModelError
@@ -27,6 +29,7 @@ class Cluster:
             from distributed import Client
         except ImportError:
             raise ModelError("a cluster needs Dask: pip install 'drs-sim[cluster]'") from None
+        _knock(address)
         self._address = address
         self._packer = Packer()
         self._prints = Fingerprints()
@@ -71,6 +74,19 @@ class Cluster:
 
     def close(self) -> None:
         self._client.close()
+
+
+def _knock(address: str) -> None:
+    """Dask itself takes minutes to give up on a wrong address."""
+    try:
+        parts = urlsplit(address if "://" in address else f"tcp://{address}")
+        if parts.scheme == "inproc":
+            return
+        if parts.scheme not in ("tcp", "tls", "ws", "wss") or not (parts.hostname and parts.port):
+            raise ValueError("write it as tcp://HOST:PORT")
+        socket.create_connection((parts.hostname, parts.port), PATIENCE).close()
+    except (OSError, ValueError) as error:
+        raise ModelError(f"no Dask scheduler answers at {address}: {error}") from None
 
 
 def _run(fields: list[Any], version: str, expected: str) -> Run:

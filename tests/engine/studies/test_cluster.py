@@ -1,5 +1,7 @@
 """A real Dask scheduler and two worker processes, on loopback."""
 
+import socket
+
 import pytest
 
 import drs
@@ -37,3 +39,12 @@ def test_workers_that_find_another_script_refuse_it(address, tmp_path):
     script.write_text(text.replace("1", "2"))
     with pytest.raises(drs.ModelError, match="differs from the file"):
         replicate(model, 2, cluster=address)
+
+
+def test_a_wrong_address_is_refused():
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        with pytest.raises(drs.ModelError, match="no Dask scheduler answers"):
+            replicate(machine, 2, cluster=f"127.0.0.1:{deaf.getsockname()[1]}")
+    with pytest.raises(drs.ModelError, match="HOST:PORT"):
+        replicate(machine, 2, cluster="127.0.0.1")
