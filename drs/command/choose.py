@@ -55,7 +55,7 @@ def main(args: argparse.Namespace) -> int:
     if args.json:
         common.print_json(_content(result))
     else:
-        print(decision_text(result))
+        common.show(decision_text(result))
     return common.finish(result, args)
 
 

@@ -105,6 +105,14 @@ def echo(readings: Mapping[str, Sequence[str]]) -> None:
             print(figure(f"{name}: {line}"), file=sys.stderr)
 
 
+def show(text: str) -> None:
+    """Print results, even where the output's encoding lacks some of their letters."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    if "±".encode(encoding, "ignore") == b"":
+        text = text.replace(" ± ", "+/-")
+    print(text.encode(encoding, "replace").decode(encoding))
+
+
 def finish(study: Study, args: argparse.Namespace) -> int:
     """Write the tables into --out. The exit code is 1 if some replication failed."""
     sys.stdout.flush()

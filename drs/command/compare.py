@@ -42,7 +42,7 @@ def main(args: argparse.Namespace) -> int:
     if args.json:
         common.print_json(_content(result, list(result.metrics) if args.metric else result.names))
     else:
-        print(scenarios_text(result))
+        common.show(scenarios_text(result))
     return common.finish(result, args)
 
 

@@ -43,7 +43,7 @@ def main(args: argparse.Namespace) -> int:
         failed = {"failures": result.failures} if result.failures else {}
         common.print_json(head | found | failed)
     else:
-        print(run_text(result, shown, first=list(within)))
+        common.show(run_text(result, shown, first=list(within)))
     return common.finish(result, args)
 
 

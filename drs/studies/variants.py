@@ -51,7 +51,7 @@ def read_projects(model: Model, table: Table | str | os.PathLike[str]) -> Varian
 def _rows(model: Model, table: Table, kind: str, others: Collection[str]) -> Variants:
     label = table.column(kind if kind in table and "name" not in table else "name")
     rows: Variants = {}
-    for row, name in enumerate(table.texts(label)):
+    for row, name in enumerate(" ".join(text.split()) for text in table.texts(label)):
         if not name or name in rows:
             fault = f"{name!r} is there twice" if name else "it is empty"
             raise ModelError(f"{table.where(row, label)}: {fault}; give each {kind} its own name")
