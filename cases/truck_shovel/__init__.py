@@ -51,7 +51,7 @@ def fleet_for(
 
 
 def reproduce(out: Path) -> drs.Comparison:
-    """The paper's utilisations, its Table 2 and its fleet for 33,000 t."""
+    """The paper's utilisations, its Table 2 and its fleet for 33,000 t. Takes minutes."""
     from cases.truck_shovel.tables import compare
 
     return compare(out)

@@ -26,7 +26,13 @@ def mine(scenario: Scenario, dispatch: str) -> drs.Plant:
     ]
     trucks = plant.add(
         TruckFleet(
-            "trucks", scenario.trucks, PAYLOAD, haul=HAULING, back=RETURNING, dispatch=dispatch
+            "trucks",
+            scenario.trucks,
+            PAYLOAD,
+            haul=HAULING,
+            back=RETURNING,
+            dispatch=dispatch,
+            late_dispatch=True,
         )
     )
 

@@ -10,9 +10,10 @@ import drs
 from cases.truck_shovel import build, fleet_for
 from cases.truck_shovel.scenario import Scenario
 
-REPS = 100
+REPS = 200
+FEW = 30  # for Table 2 and the plot
 TARGET = 33_000
-FLEETS = range(5, 21)
+FLEETS = range(5, 21, 3)
 
 #: Shovel utilisation in percent, by trucks and shovels (section 4.3).
 SHOVELS = {(5, 1): 32, (5, 2): 16, (20, 1): 98, (20, 2): 63}
@@ -33,21 +34,19 @@ TRUCKS = {
 
 
 @cache
-def _runs(trucks: int, shovels: int, hours: float, reps: int) -> list[dict[str, float]]:
+def _run(trucks: int, shovels: int, hours: float, replication: int) -> dict[str, float]:
     model = drs.Model(build, {"trucks": trucks, "shovels": shovels, "hours": hours})
-    return [model.run(replication=number).metrics for number in range(reps)]
+    return model.run(replication=replication).metrics
 
 
-def _values(
-    metric: str, trucks: int, shovels: int, hours: float = 12, reps: int | None = None
-) -> list[float]:
-    return [run[metric] for run in _runs(trucks, shovels, hours, reps or REPS)]
+def _values(metric: str, trucks: int, shovels: int, reps: int, hours: float = 12) -> list[float]:
+    return [_run(trucks, shovels, hours, number)[metric] for number in range(reps)]
 
 
 def compare(out: Path) -> drs.Comparison:
     rows = []
     for (trucks, shovels), published in SHOVELS.items():
-        values = _values("shovel_utilisation", trucks, shovels, reps=4 * REPS)
+        values = _values("shovel_utilisation", trucks, shovels, REPS)
         mean, half = fmean(values), 1.97 * stdev(values) / len(values) ** 0.5
         rows.append(
             [trucks, shovels, published, *(round(x, 2) for x in (mean, half, mean - published))]
@@ -58,14 +57,14 @@ def compare(out: Path) -> drs.Comparison:
         "Shovel utilisation over 12 hours, % (Santana et al., 2023, section 4.3)",
         ["trucks", "shovels", "published", "obtained", "± (95%)", "difference"],
         rows,
-        [f"Each figure is a mean of {4 * REPS} shifts; those below are means of {REPS}."],
+        [f"Each figure is a mean of {REPS} shifts. Table 2 and the plot use {FEW}."],
         [picture],
         [_truck_table(), _fleet_table()],
     )
 
 
 def _truck_table() -> drs.Comparison:
-    ours = {trucks: fmean(_values("truck_utilisation", trucks, 1)) for trucks in TRUCKS}
+    ours = {trucks: fmean(_values("truck_utilisation", trucks, 1, FEW)) for trucks in TRUCKS}
     error = fmean((real - simulated) ** 2 for real, simulated in TRUCKS.values())
     return drs.Comparison(
         "Truck utilisation with one shovel, % (Table 2)",
@@ -85,9 +84,10 @@ def _truck_table() -> drs.Comparison:
 def _fleet_table() -> drs.Comparison:
     rows = []
     for hours, published in ((12, 15), (8, None)):
-        on_average = next(n for n in FLEETS if fmean(_values("tonnes", n, 2, hours)) >= TARGET)
-        safe = fleet_for(Scenario(shovels=2, hours=hours), TARGET, 0.95).trucks
-        moved = round(fmean(_values("tonnes", 15, 2, hours)))
+        on_average = safe = fleet_for(Scenario(shovels=2, hours=hours), TARGET, 0.95).trucks
+        while fmean(_values("tonnes", on_average - 1, 2, REPS, hours)) >= TARGET:
+            on_average -= 1
+        moved = round(fmean(_values("tonnes", 15, 2, REPS, hours)))
         rows.append([hours, published, on_average, safe, moved])
     return drs.Comparison(
         f"Trucks needed for {TARGET:,} t with two shovels (section 4.3)",
@@ -107,12 +107,12 @@ def _plot(path: Path) -> None:
     shovel_ax, truck_ax, tonnes_ax = figure.subplots(1, 3)
     for shovels, label in ((1, "1 shovel"), (2, "2 shovels")):
         for ax, metric in ((shovel_ax, "shovel_utilisation"), (truck_ax, "truck_utilisation")):
-            ax.plot(FLEETS, [fmean(_values(metric, n, shovels)) for n in FLEETS], label=label)
+            ax.plot(FLEETS, [fmean(_values(metric, n, shovels, FEW)) for n in FLEETS], label=label)
     dots = {"color": "k", "marker": "o", "fillstyle": "none", "linestyle": ""}
     shovel_ax.plot([n for n, _ in SHOVELS], list(SHOVELS.values()), label="published", **dots)
     truck_ax.plot(list(TRUCKS), [row[1] for row in TRUCKS.values()], label="published, 1", **dots)
     for hours, style in ((12, "C1-"), (8, "C1--")):
-        means = [fmean(_values("tonnes", n, 2, hours)) / 1000 for n in FLEETS]
+        means = [fmean(_values("tonnes", n, 2, FEW, hours)) / 1000 for n in FLEETS]
         tonnes_ax.plot(FLEETS, means, style, label=f"{hours} hours")
     tonnes_ax.plot([15], [TARGET / 1000], label="published, 12 hours", **dots)
     titles = ("Shovel utilisation (%)", "Truck utilisation (%)", "Moved with 2 shovels (kt)")

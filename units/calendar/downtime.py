@@ -77,6 +77,8 @@ class Downtime(Spells):
         from drs.files.tables import read_table
 
         table = read_table(self.file, expect=("start", "end"), day_first=self.day_first)
+        if not len(table):
+            raise drs.ModelError(f"{table.name} has no rows; list the periods, or name no file")
         for row, (start, end) in enumerate(
             zip(table.dates("start"), table.dates("end"), strict=True)
         ):

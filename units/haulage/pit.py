@@ -29,6 +29,10 @@ class Pit:
         if not self.shovels or not dumps:
             lacking = "dump" if self.shovels else "shovel"
             raise drs.ModelError(f"{fleet.name} has no {lacking} to go to; add one")
+        if fleet.late_dispatch and fleet.back is None:
+            raise drs.ModelError(
+                f"{fleet.name} has late_dispatch, so it needs the time back; add it"
+            )
         check_ends(self._roads, [*shovels, *dumps])
         own = [find(fleet, name, DumpSite) for name in fleet.dumps or dumps]
         self.dumps = {shovel: self._dumps_for(shovel, own) for shovel in self.shovels}

@@ -32,7 +32,7 @@ def _ends(value: object, what: str) -> list[str]:
     return ends
 
 
-def _flag(value: object, what: str) -> bool:
+def flag(value: object, what: str) -> bool:
     if not isinstance(value, bool):
         raise drs.ModelError(f"{what} must be true or false, not {value!r}")
     return value
@@ -50,7 +50,7 @@ class Road(Pool[Machine]):
     ends = drs.Setting(_ends)
     loaded = drs.Setting(distribution)
     empty = drs.Setting(lambda v, what: None if v is None else distribution(v, what))
-    overtaking = drs.Setting(_flag)
+    overtaking = drs.Setting(flag)
     headway = drs.Setting(checks.amount)
 
     def __init__(

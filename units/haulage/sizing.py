@@ -3,12 +3,20 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
+from collections.abc import Callable
 from contextvars import Context
+from functools import cache
+from itertools import islice
+from statistics import fmean
 from typing import NamedTuple
 
 import drs
 from drs import checks
 from drs.kernel.outages import fraction
+
+#: So many runs of each size find where to begin.
+PILOT = 3
 
 
 class FleetSize(NamedTuple):
@@ -32,8 +40,8 @@ def smallest_fleet(
 ) -> FleetSize:
     """The least `count` at which `metric` reaches `tonnes` in `confidence` of `reps` runs.
 
-    Every size meets the same random numbers. The search doubles, then halves the gap, so it
-    takes it that a further truck never lowers the tonnage.
+    Every size meets the same random numbers. The search takes it that a further truck
+    never lowers the tonnage.
     """
     tonnes, reps = checks.positive(tonnes, "the target"), checks.count(reps, "reps")
     most = checks.count(checks.positive(most, "most"), "most")
@@ -46,29 +54,33 @@ def smallest_fleet(
             f"{math.ceil(1 / (1 - confidence) - 1e-9)}"
         )
 
-    def attempt(trucks: int) -> FleetSize | None:
-        sized, misses, total = model.varied({count: trucks}), 0, 0.0
-        for replication in range(reps):
-            # In a fresh context, since a model that is itself being built may be the caller.
-            moved = Context().run(sized.run, seed, replication).metrics[metric]
-            total += moved
-            misses += moved < tonnes * (1 - 1e-12)
-            if misses > allowed:
-                return None
-        return FleetSize(trucks, 1 - misses / reps, total / reps)
+    @cache
+    def moved(trucks: int, replication: int) -> float:
+        # In a fresh context, since a model that is itself being built may be the caller.
+        return Context().run(model.varied({count: trucks}).run, seed, replication).metrics[metric]
 
-    too_few, trucks = 0, 1
-    while (best := attempt(trucks)) is None:
+    def misses(trucks: int) -> int:
+        """How many runs fall short, counted only until they are too many."""
+        short = (n for n in range(reps) if moved(trucks, n) < tonnes * (1 - 1e-12))
+        return len(list(islice(short, allowed + 1)))
+
+    trucks = _least(lambda n: all(moved(n, r) >= tonnes for r in range(min(reps, PILOT))), most)
+    while misses(trucks) > allowed:
         if trucks == most:
             raise drs.ModelError(
                 f"even {most} trucks do not move {tonnes:g} with a confidence of {confidence:g}; "
                 "add a shovel, allow more time, or lower the target"
             )
-        too_few, trucks = trucks, min(2 * trucks, most)
-    while best.trucks - too_few > 1:
-        trucks = (too_few + best.trucks) // 2
-        if (found := attempt(trucks)) is None:
-            too_few = trucks
-        else:
-            best = found
-    return best
+        trucks += 1
+    while trucks > 1 and misses(trucks - 1) <= allowed:
+        trucks -= 1
+    mean = fmean(moved(trucks, n) for n in range(reps))
+    return FleetSize(trucks, 1 - misses(trucks) / reps, mean)
+
+
+def _least(enough: Callable[[int], bool], most: int) -> int:
+    """The least count that is enough, or else `most`: by doubling, then halving the gap."""
+    low, high = 0, 1
+    while high < most and not enough(high):
+        low, high = high, min(2 * high, most)
+    return bisect_left(range(high), True, low + 1, key=enough)

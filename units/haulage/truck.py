@@ -35,6 +35,7 @@ class Truck(Machine, Vehicle):
         self.number = number
         self.place = ""  # the shovel, dump or stop that it is at or bound for
         self.at: str | None = None  # the shovel or dump that it last reached
+        self._at_shovels = False  # it has come back, and is yet to be told its shovel
         self._samplers: dict[str, tuple[object, Callable[[], float]]] = {}
         self._log = fleet._log if fleet.plant.tracing else None
         self._row = ("idle", "", self._since)

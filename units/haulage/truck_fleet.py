@@ -21,6 +21,7 @@ from units.calendar.pool import Pool
 from units.haulage.dispatch import POLICIES, Dispatch, policy
 from units.haulage.dump_site import DumpSite
 from units.haulage.pit import Pit
+from units.haulage.road import flag
 from units.haulage.shovel import Shovel
 from units.haulage.site import Doing, Site
 from units.haulage.truck import Activity, Truck
@@ -47,6 +48,7 @@ class TruckFleet(Pool[Truck]):
     They take the quickest roads, at `speed` times the usual pace. Where there are no roads, they
     take `haul` loaded and `back` empty. They set out at `begin` and take `deploy` to reach their
     first shovel. When no shovel has material left, they take `home` to leave.
+    With `late_dispatch`, an empty truck first drives `back`, and is then told its shovel.
     """
 
     section = "trucks"
@@ -61,6 +63,7 @@ class TruckFleet(Pool[Truck]):
     back = drs.Setting(_time)
     speed = drs.Setting(checks.positive)
     dispatch = drs.Setting(policy)
+    late_dispatch = drs.Setting(flag)
     shovels = drs.Setting(part_names)
     dumps = drs.Setting(part_names)
     begin = drs.Setting(checks.amount)
@@ -77,6 +80,7 @@ class TruckFleet(Pool[Truck]):
         back: Duration | None = None,
         speed: Number = 1,
         dispatch: Dispatch | str = "round_robin",
+        late_dispatch: bool = False,
         shovels: Names = (),
         dumps: Names = (),
         begin: Time = 0,
@@ -90,6 +94,7 @@ class TruckFleet(Pool[Truck]):
         self.back = back
         self.speed = speed
         self.dispatch = dispatch
+        self.late_dispatch = late_dispatch
         self.shovels = shovels
         self.dumps = dumps
         self.begin = begin
@@ -116,6 +121,8 @@ class TruckFleet(Pool[Truck]):
 
     def travel_time(self, truck: Truck, site: Site) -> float:
         """The mean time that the truck needs to reach a site from where it is."""
+        if truck._at_shovels:
+            return 0.0
         if truck.at is None:
             return self.deploy.mean / self.speed
         loaded = truck.load > 0
@@ -189,6 +196,11 @@ class TruckFleet(Pool[Truck]):
 
     def _run(self, truck: Truck) -> Doing:
         while truck.number <= self.count and (shovels := self._shovels_for(truck)):
+            if self.late_dispatch and truck.at is not None and not truck._at_shovels:
+                truck.place = ""
+                yield from self._drive(truck, "returning", self.back)
+                truck._at_shovels = True
+                continue
             shovel = self._choose(truck, shovels)
             dumps = self._pit.dumps[shovel]
             yield from self._go(truck, shovel)
@@ -197,7 +209,7 @@ class TruckFleet(Pool[Truck]):
                 yield from self._deliver(truck, self._pit.dumps.get(shovel, dumps))
         truck.place = ""
         yield from self._drive(truck, "going_home", self.home)
-        truck.at = None
+        truck.at, truck._at_shovels = None, False
         truck.do("idle", busy=False)
         self._out.remove(truck)
         self._timer.after(0.0)
@@ -234,7 +246,9 @@ class TruckFleet(Pool[Truck]):
         site._coming[truck] = self.plant.env.now + self.travel_time(truck, site)
         truck.place, loaded = site.name, truck.load > 0
         activity = "hauling" if loaded else "returning"
-        if truck.at is None:
+        if truck._at_shovels:
+            truck._at_shovels = False
+        elif truck.at is None:
             yield from self._drive(truck, "deploying", self.deploy)
         elif (way := self._pit.way(truck.at, site.name, loaded)) is None:
             yield from self._drive(truck, activity, self.haul if loaded else self.back)

@@ -1,0 +1,86 @@
+"""The pit of Santana et al. (2023)."""
+
+import json
+from pathlib import Path
+from statistics import fmean
+
+import pytest
+from pytest import approx
+
+import drs
+from cases import truck_shovel
+from cases.truck_shovel import tables
+
+SCENARIO = Path(truck_shovel.__file__).with_name("scenario.json")
+
+
+def mean(metric, reps, **changes):
+    model = drs.Model("truck-shovel", changes)
+    return fmean(model.run(replication=number).metrics[metric] for number in range(reps))
+
+
+@pytest.mark.parametrize(
+    ("trucks", "shovels", "published", "reps"),
+    [(5, 1, 32, 100), (5, 2, 16, 50), (20, 1, 98, 20), (20, 2, 63, 100)],
+)
+def test_the_published_shovel_utilisations(trucks, shovels, published, reps):
+    obtained = mean("shovel_utilisation", reps, trucks=trucks, shovels=shovels)
+    assert obtained == approx(published, abs=1.5)
+
+
+def test_a_lone_truck_never_queues_and_moves_a_load_in_each_mean_cycle():
+    metrics = drs.Model("truck-shovel", {"trucks": 1, "hours": 3000}).run().metrics
+    assert metrics["truck_utilisation"] == 100
+    cycle = 4.41 + 34.1 + 1.48 + 1.84 + 26.8
+    assert metrics["tonnes"] == approx(3000 * 60 / cycle * 331, rel=0.025)
+
+
+def test_the_papers_scenario_keeps_each_shovel_to_its_stockpiles():
+    assert drs.Model("truck-shovel", {"scenario": str(SCENARIO)}).run().time == 60
+    plant = drs.load("truck-shovel", {"scenario": str(SCENARIO), "hours": 24}, trace=True)
+    log = plant.run().logs["trucks.activities"]
+    routes = set()
+    for _, rows in log[log["activity"].isin(["loading", "hauling"])].groupby("vehicle"):
+        places = [int(place[-1]) for place in rows["place"]]
+        routes.update(zip(places[::2], places[1::2], strict=False))
+    assert routes == {(0, 0), (0, 1), (1, 1), (1, 2)}
+    assert log["vehicle"].nunique() == 6
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"trucks": "six"}, "trucks must be a number"),
+        ({"stockpiles": 3}, "did you mean 'stock_piles'"),
+        ({"simTime": -1}, "simTime is negative"),
+        ({"shovelToStock": [[0]]}, "1 lists for 2 shovels"),
+        ({"shovelToStock": [[0], [3]]}, "from 0 to 2"),
+        ({"shovelToStock": [0, 1]}, "must be lists"),
+    ],
+)
+def test_a_bad_scenario_is_refused(tmp_path, change, message):
+    path = tmp_path / "pit.json"
+    path.write_text(json.dumps(json.loads(SCENARIO.read_text()) | change))
+    with pytest.raises(drs.ModelError, match=f"pit.json.*{message}"):
+        drs.load("truck-shovel", {"scenario": str(path)})
+
+
+def test_a_target_chooses_the_smallest_fleet_that_meets_it():
+    def chance(trucks):
+        model = drs.Model("truck-shovel", {"trucks": trucks, "hours": 1})
+        return fmean(model.run(replication=n).metrics["tonnes"] >= 300 for n in range(200))
+
+    asked = {"target": "0.3 kt", "confidence": 0.9, "hours": 1}
+    trucks = int(drs.Model("truck-shovel", asked).run().metrics["trucks"])
+    assert chance(trucks - 1) < 0.9 <= chance(trucks)
+
+
+def test_reproduce_says_what_cannot_be_matched(tmp_path, monkeypatch):
+    monkeypatch.setattr(tables, "REPS", 2)
+    monkeypatch.setattr(tables, "FEW", 1)
+    monkeypatch.setattr(tables, "fleet_for", lambda *_: truck_shovel.FleetSize(16, 0, 0))
+    comparison = truck_shovel.reproduce(tmp_path)
+    assert [row[2] for row in comparison.rows] == [32, 16, 98, 63]
+    assert all("cannot be matched" in table.notes[0] for table in comparison.more)
+    assert "8.35" in str(comparison)
+    assert comparison.files[0].stat().st_size > 0
