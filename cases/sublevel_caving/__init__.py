@@ -42,4 +42,4 @@ def reproduce(out: Path) -> drs.Comparison:
     """The three scenarios beside the paper's, and plots like its Figures 9 and 10."""
     from cases.sublevel_caving.table import compare
 
-    return compare(out)
+    return compare(drs.Model("sublevel-caving"), out)

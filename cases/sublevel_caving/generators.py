@@ -69,7 +69,7 @@ def journeys(load: Array, metres: Array, rng: Generator) -> Array:
     inertia = 1 + load * LOAD_TO_TARE
     moving = drive(metres, speed, ACCELERATION * push / inertia, BRAKING * brake / inertia)
     stops = rng.poisson(metres.sum(axis=1) / METRES_TO_A_STOP)
-    return moving + rng.gamma(stops, SECONDS_STOPPED)
+    return np.asarray(moving + rng.gamma(stops, SECONDS_STOPPED))
 
 
 def travel_table(rows: int, rng: Generator) -> Table:

@@ -104,16 +104,17 @@ class Mine(drs.Part):
         self._drifts: list[Drift] = []
         self._log: list[Ring] = []
         self._ore = self._waste = 0.0
+        self._end = math.nan
 
     @cached_property
     def finished(self) -> simpy.Event:
-        """Happens when the last catch wall stands. Its value is that time."""
+        """Happens when the last catch wall stands."""
         return self.plant.env.event()
 
     @property
     def days(self) -> float:
         """The time that the whole area took, or NaN until it is finished."""
-        return float(self.finished.value) / 24 if self.finished.triggered else math.nan
+        return self._end / 24
 
     @property
     def footwall(self) -> float:
@@ -162,7 +163,8 @@ class Mine(drs.Part):
         drift.done += 1
         self._log.append(Ring(drift.number, drift.done, drift.blasted, now, extraction))
         if all(each.done == self.rings for each in self._drifts):
-            self.finished.succeed(now)
+            self._end = now
+            self.finished.succeed()
 
     def metrics(self) -> dict[str, float]:
         ratios = [ring.extraction for ring in self._log]

@@ -11,7 +11,7 @@ from cases.sublevel_caving.lhd import ACTIVITIES
 from drs.studies.runner import Runner
 from drs.studies.sample import Sample
 
-REPS = 5
+REPS = 4
 PUBLISHED = {"A": 1529, "B": 1427, "C": 1266}  # days
 
 Samples = Mapping[str, Sample]
@@ -30,7 +30,7 @@ SOURCES = [
     ("waste", "sigmoid mean, Gompertz sd", "the curves' ranges"),
     ("travel", "from noisy kinematics", "12 and 20 km/h, acceleration, traffic"),
     ("boulders", "rates, sizes and mean times", "an sd of a fifth of the mean"),
-    ("networks", "inputs, layers and components", "60,000 rows each; early stopping"),
+    ("networks", "inputs, layers and components", "60,000 to 240,000 rows; early stopping"),
 ]
 
 NOTE = (
@@ -40,10 +40,9 @@ NOTE = (
 )
 
 
-def compare(out: Path) -> drs.Comparison:
-    base = drs.Model("sublevel-caving")
+def compare(base: drs.Model, out: Path, jobs: int | None = None) -> drs.Comparison:
     models = {name: base.varied({"scenario": name}) for name in SCENARIOS}
-    with Runner(base, "reproduce") as runner:
+    with Runner(base, "reproduce", jobs=jobs) as runner:
         samples = runner.run(models, range(REPS))
     files = [out / "sublevel-caving-drifts.png", out / "sublevel-caving-activities.png"]
     plots.drifts(list(base.run().logs["mine.rings"].itertuples()), files[0])
@@ -54,7 +53,12 @@ def compare(out: Path) -> drs.Comparison:
         [_days(name, samples) for name in SCENARIOS],
         [_order(samples), NOTE],
         files,
-        [_activities(samples), drs.Comparison("Sources", ["", "published", "assumed"], SOURCES)],
+        [
+            _activities(samples),
+            drs.Comparison(
+                "What is published, and what is assumed", ["", "published", "assumed"], SOURCES
+            ),
+        ],
     )
 
 

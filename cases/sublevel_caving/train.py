@@ -13,15 +13,16 @@ from cases.sublevel_caving.networks import DESIGNS
 from drs.learning import Network, learn
 from drs.randomness import stream
 
-ROWS = 60_000
+#: One clearing time says little about its mean, so the rock breaker needs the most.
+ROWS = {"waste": 60_000, "travel": 60_000, "breaking": 240_000}
 TABLES = {"waste": waste_table, "travel": travel_table, "breaking": breaking_table}
 
 
-def train(name: str, rows: int = ROWS, seed: int = 0) -> Network:
+def train(name: str, rows: int | None = None, seed: int = 0) -> Network:
     """As in the paper, three quarters of the rows are trained on."""
     design = DESIGNS[name]
     return learn(
-        TABLES[name](rows, stream(seed, 0, name)),
+        TABLES[name](rows or ROWS[name], stream(seed, 0, name)),
         design.target,
         design.inputs,
         family=design.family,
@@ -38,10 +39,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
     add("--out", type=Path, required=True, metavar="DIR", help="for the networks and their plots")
-    add("--rows", type=int, default=ROWS, metavar="N", help=f"rows for each network ({ROWS})")
+    add("--rows", type=int, metavar="N", help="rows for each network (60,000 to 240,000)")
     add("--seed", type=int, default=0, metavar="N", help="for the data and the training (0)")
     args = parser.parse_args(argv)
-    if args.rows < 100:
+    if args.rows is not None and args.rows < 100:
         parser.error(f"--rows is {args.rows}; give 100 or more")
     try:
         for name in DESIGNS:

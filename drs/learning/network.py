@@ -52,7 +52,7 @@ class Network:
 
     def sampler(self, rng: np.random.Generator) -> Callable[..., float]:
         """A function that draws one value, given a number for each of `inputs`, in their order."""
-        draw = self._sampler(rng, set())
+        draw = self._sampler(rng, set(), {})
         return lambda *values: draw(values)
 
     def sample(self, rng: np.random.Generator, inputs: Mapping[str, Any], size: int) -> Array:
@@ -107,7 +107,7 @@ class Network:
         x = np.column_stack([column.ravel() for column in columns])
         warned: set[str] = set()
         for extremes in (x.min(axis=0), x.max(axis=0)) if len(x) else ():
-            self._check_values(extremes.tolist(), warned)
+            self._check_values(extremes.tolist(), warned, {})
         return x, y
 
     def _check_names(self, inputs: Mapping[str, object]) -> None:
@@ -119,9 +119,12 @@ class Network:
                     raise unknown("input", name, missing)
             raise ModelError(f"{self.target!r} was learned from {listing(missing)} too; give it")
 
-    def _check_values(self, values: Sequence[float], warned: set[str]) -> None:
+    def _check_values(
+        self, values: Sequence[float], warned: set[str], sources: Mapping[str, Source]
+    ) -> None:
         for each, value in zip(self._inputs, values, strict=True):
-            what = f"input {each.name!r} of the learned {self.target!r}"
+            path = f" ({source})" if isinstance(source := sources.get(each.name), str) else ""
+            what = f"input {each.name!r}{path} of the learned {self.target!r}"
             if math.isinf(checks.number(value, what)):
                 raise ModelError(f"{what} is infinite; give a finite number")
             low, high = each.near
@@ -137,7 +140,7 @@ class Network:
                 )
 
     def _sampler(
-        self, rng: np.random.Generator, warned: set[str]
+        self, rng: np.random.Generator, warned: set[str], sources: Mapping[str, Source]
     ) -> Callable[[Sequence[float]], float]:
         outputs = one_row(self._inputs, self._layers, self._activation)
         pick, bounds = self._mixture.sampler(rng), [each.near for each in self._inputs]
@@ -148,11 +151,11 @@ class Network:
             try:
                 for n, (low, high) in enumerate(bounds):
                     if not low <= values[n] <= high:
-                        self._check_values(values, warned)
+                        self._check_values(values, warned, sources)
                         break
                 return pick(outputs(values))
             except TypeError:
-                self._check_values(values, warned)
+                self._check_values(values, warned, sources)
                 raise
             except ArithmeticError:
                 raise SimulationError(
@@ -193,7 +196,7 @@ class Learned(Distribution):
 
     def sampler(self, rng: np.random.Generator, read: Read | None = None) -> Callable[[], float]:
         getters = [_getter(source, branch(rng), read) for source in self.inputs.values()]
-        draw = self.network._sampler(rng, self._warned)
+        draw = self.network._sampler(rng, self._warned, self.inputs)
         return lambda: draw([get() for get in getters])
 
     @cached_property
@@ -219,9 +222,19 @@ def load(path: str | os.PathLike[str]) -> Network:
 def _source(value: object, what: str) -> Source:
     if isinstance(value, Real):
         return checks.number(value, what)
+    if isinstance(value, str) and not _is_path(value):
+        raise ModelError(
+            f'{what} is {value!r}; give a path such as "yard.level", or a bare number in the unit '
+            "of the table's column"
+        )
     if isinstance(value, str) or callable(value):
         return value
     return distribution(value, what)
+
+
+def _is_path(text: str) -> bool:
+    name, _, reading = text.rpartition(".")
+    return bool(name) and reading.isidentifier()
 
 
 def _is_live(source: Source) -> bool:

@@ -4,28 +4,14 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from cases.sublevel_caving.generators import breaking_table, rock_breaker
 from drs.learning import learn
-
-SIZES = (0.525, 0.1875, 0.0625)  # the shares of small, medium and large boulders
 
 
 def appendix_a(rows, seed):
     rng = np.random.default_rng(seed)
     x = rng.random(rows)
     return {"x": x, "y": rng.normal(1 + x, 0.1 * x) + (rng.random(rows) < x**2)}
-
-
-def rock_breaker(mass, waste, rng):
-    """The paper gives no sd for one boulder's time; a fifth of its mean is assumed."""
-    seconds = np.zeros(len(mass))
-    for boulders, times in (
-        (0.115 * mass * waste, (220, 348, 750)),
-        (0.063 * mass * (1 - waste), (142, 276, 408)),
-    ):
-        for share, time in zip(SIZES, times, strict=True):
-            count = rng.poisson(boulders * share)
-            seconds += np.abs(rng.normal(count * time, np.sqrt(count) * time / 5))
-    return seconds
 
 
 def test_appendix_a():
@@ -52,13 +38,11 @@ def test_the_boulder_model_has_the_closed_form_figures():
 
 def test_rock_breaker():
     rng = np.random.default_rng(0)
-    mass, waste = rng.uniform(10, 25, 20_000), rng.random(20_000)
-    table = {"mass": mass, "waste": waste, "seconds": rock_breaker(mass, waste, rng)}
-    network = learn(table, "seconds", ["mass", "waste"], hidden=(15, 15))
+    network = learn(breaking_table(20_000, rng), "seconds", ["mass", "waste"], hidden=(15, 15))
     drawn = network.given({"mass": 17.3, "waste": 0.58}).draw(rng, 40_000)
     assert drawn.mean() == pytest.approx(332.1, rel=0.05)
     assert np.mean(drawn == 0) == pytest.approx(0.287, abs=0.04)
     # The chance of no boulder at all, where a fit without inputs would be far off.
-    none = np.exp(-sum(SIZES) * 12 * (0.115 * 0.1 + 0.063 * 0.9))
+    none = np.exp(-(1 - 0.225) * 12 * (0.115 * 0.1 + 0.063 * 0.9))
     assert network.cdf(0, {"mass": 12, "waste": 0.1}) == pytest.approx(none, abs=0.04)
     assert network.report.helped
