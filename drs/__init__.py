@@ -1,5 +1,8 @@
 """Discrete-rate simulation of ports, terminals and mines."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from drs.compiled import COMPILED
 from drs.errors import Error, ModelError, ModelWarning, SimulationError
 from drs.files.model import Model, load
@@ -29,6 +32,25 @@ from drs.randomness import (
     Weibull,
 )
 from drs.reports.comparison import Comparison
+
+if TYPE_CHECKING:
+    from drs.studies.bottlenecks import bottlenecks
+    from drs.studies.choosing import choose
+    from drs.studies.fitting import fit
+    from drs.studies.replications import replicate
+    from drs.studies.scenarios import compare
+    from drs.studies.store import load_results
+
+#: These are imported when they are first used, so that a single run starts quickly.
+_STUDIES = {
+    "bottlenecks": "bottlenecks",
+    "choose": "choosing",
+    "compare": "scenarios",
+    "fit": "fitting",
+    "load_results": "store",
+    "replicate": "replications",
+}
+_PACKAGES = ("learning", "plots", "queueing")
 
 __version__ = "0.1.0"
 
@@ -67,5 +89,25 @@ __all__ = [
     "Unit",
     "Watch",
     "Weibull",
+    "bottlenecks",
+    "choose",
+    "compare",
+    "fit",
     "load",
+    "load_results",
+    "replicate",
 ]
+
+
+def __dir__() -> list[str]:
+    return sorted([*__all__, *_PACKAGES])
+
+
+if not TYPE_CHECKING:  # so that a type checker still finds a mistyped name
+
+    def __getattr__(name: str) -> object:
+        if name in _STUDIES:
+            return getattr(import_module(f"drs.studies.{_STUDIES[name]}"), name)
+        if name in _PACKAGES:
+            return import_module(f"drs.{name}")
+        raise AttributeError(f"module 'drs' has no attribute {name!r}")

@@ -1,4 +1,12 @@
-"""Equipment: continuous units, and the vehicles that meet them."""
+"""Equipment: continuous units, and the vehicles that meet them.
+
+Each theme's parts can be imported from here too. A theme is loaded when it is first asked for.
+"""
+
+from collections.abc import Iterator
+from importlib import import_module
+from types import ModuleType
+from typing import TYPE_CHECKING
 
 from units.batch import Batch
 from units.conveyor import Conveyor
@@ -11,6 +19,16 @@ from units.terminal import Sink, Source
 from units.transfer import Transfer
 from units.valve import Valve
 from units.vehicle import Vehicle
+
+if TYPE_CHECKING:
+    from units.calendar import *  # noqa: F403
+    from units.haulage import *  # noqa: F403
+    from units.materials import *  # noqa: F403
+    from units.port import *  # noqa: F403
+    from units.process import *  # noqa: F403
+    from units.routes import *  # noqa: F403
+
+_THEMES = ("calendar", "port", "process", "routes", "materials", "haulage")
 
 __all__ = [
     "Batch",
@@ -34,3 +52,22 @@ __all__ = [
     "Valve",
     "Vehicle",
 ]
+
+
+def _themed() -> Iterator[tuple[str, ModuleType]]:
+    for theme in _THEMES:
+        module = import_module(f"units.{theme}")
+        yield from ((name, module) for name in module.__all__)
+
+
+def __dir__() -> list[str]:
+    return sorted([*__all__, *(name for name, _ in _themed())])
+
+
+if not TYPE_CHECKING:  # so that a type checker still finds a mistyped name
+
+    def __getattr__(name: str) -> object:
+        for each, module in _themed() if name[0].isupper() else ():
+            if each == name:
+                return getattr(module, name)
+        raise AttributeError(f"module 'units' has no attribute {name!r}")
