@@ -34,6 +34,7 @@ from drs.randomness import (
 from drs.reports.comparison import Comparison
 
 if TYPE_CHECKING:
+    from drs.reports.folder import export
     from drs.studies.bottlenecks import bottlenecks
     from drs.studies.choosing import choose
     from drs.studies.fitting import fit
@@ -43,12 +44,13 @@ if TYPE_CHECKING:
 
 #: These are imported when they are first used, so that a single run starts quickly.
 _STUDIES = {
-    "bottlenecks": "bottlenecks",
-    "choose": "choosing",
-    "compare": "scenarios",
-    "fit": "fitting",
-    "load_results": "store",
-    "replicate": "replications",
+    "bottlenecks": "studies.bottlenecks",
+    "choose": "studies.choosing",
+    "compare": "studies.scenarios",
+    "export": "reports.folder",
+    "fit": "studies.fitting",
+    "load_results": "studies.store",
+    "replicate": "studies.replications",
 }
 _PACKAGES = ("learning", "plots", "queueing")
 
@@ -92,6 +94,7 @@ __all__ = [
     "bottlenecks",
     "choose",
     "compare",
+    "export",
     "fit",
     "load",
     "load_results",
@@ -107,7 +110,7 @@ if not TYPE_CHECKING:  # so that a type checker still finds a mistyped name
 
     def __getattr__(name: str) -> object:
         if name in _STUDIES:
-            return getattr(import_module(f"drs.studies.{_STUDIES[name]}"), name)
+            return getattr(import_module(f"drs.{_STUDIES[name]}"), name)
         if name in _PACKAGES:
             return import_module(f"drs.{name}")
         raise AttributeError(f"module 'drs' has no attribute {name!r}")
