@@ -13,6 +13,7 @@ from itertools import cycle
 import numpy as np
 import simpy
 
+from drs import Plant
 from drs.learning import FAMILIES, learn
 from drs.randomness import Lognormal, stream
 
@@ -46,15 +47,24 @@ def cost(draw: Callable[[], float]) -> float:
     return float(np.median([draws(draw) / timeouts() for _ in range(ROUNDS)]))
 
 
+class Gauge:
+    def __init__(self, values: list[float]) -> None:
+        self._next = cycle(values).__next__
+
+    @property
+    def value(self) -> float:
+        return self._next()
+
+
 def learned(family: str) -> Callable[[], float]:
-    """A network of the default size, whose four inputs change at every draw."""
+    """A network of the default size in a plant, whose four inputs change at every draw."""
     rng = np.random.default_rng(0)
     table = {name: rng.random(1000) for name in INPUTS}
     table["y"] = rng.beta(1 + 4 * table["a"], 2) * (rng.random(1000) > 0.1)
     network = learn(table, "y", INPUTS, family=family, steps=50)
-    return network.given({name: name for name in INPUTS}).sampler(
-        stream(0, 0, family), lambda name: cycle(table[name].tolist()).__next__
-    )
+    gauges = {name: Gauge(table[name].tolist()) for name in INPUTS}
+    law = network.given({name: f"{name}.value" for name in INPUTS})
+    return Plant().sampler(family, law, **gauges)
 
 
 def main() -> int:
