@@ -69,7 +69,8 @@ class Fault:
         if self._crew is None:
             self._mending.after(self.repair())
         else:
-            self._crew.call_out(self.repair(), self._mend, failure.priority)
+            name = f"{self.thing.name}.{failure.name}"
+            self._crew.call_out(self.repair(), self._mend, failure.priority, name)
 
     def _mend(self) -> None:
         self._time, self._since = self.time, None

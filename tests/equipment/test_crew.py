@@ -53,6 +53,14 @@ def test_priority_decides_among_failures_of_one_instant_and_never_interrupts():
     assert metrics["fitters.mean_wait"] == approx(4 / 3)
 
 
+@pytest.mark.parametrize("names", ["ab", "ba"])
+@pytest.mark.parametrize("clock", ["calendar", "running"])
+def test_a_tie_goes_by_name(names, clock):
+    failure = drs.Failure(list(names), 10, 3, clock, crew="fitters")
+    metrics = pumps(names, Crew("fitters"), failure).run(20).metrics
+    assert (metrics["a.time_down"], metrics["b.time_down"]) == (3, 6)
+
+
 def test_a_repair_pauses_while_its_crew_is_off_shift():
     parts = Crew("fitters"), Shift("day", "fitters", "08:00-16:00")
     plant = pumps("a", *parts, drs.Failure("a", 14, 5, crew="fitters"))

@@ -27,16 +27,20 @@ class Crew(Pool[Machine]):
     def __init__(self, name: str, count: int = 1) -> None:
         super().__init__(name)
         self.count = count
-        self._calls: list[tuple[float, int, float, float, Callable[[], object]]] = []
+        self._calls: list[tuple[float, float, str, int, float, Callable[[], object]]] = []
         self._turns = itertools.count()
         self._busy: set[Machine] = set()
         self._jobs = 0
         self._waited = 0.0
 
-    def call_out(self, work: float, done: Callable[[], object], priority: float = 0) -> None:
-        """Queue a job that takes the time `work`, and call `done` at its end."""
+    def call_out(
+        self, work: float, done: Callable[[], object], priority: float = 0, name: str = ""
+    ) -> None:
+        """Queue a job that takes the time `work`, and call `done` at its end. Ties go by name."""
         work = checks.limit(work, f"the length of a job for {self.name!r}")
-        heapq.heappush(self._calls, (priority, next(self._turns), self.plant.env.now, work, done))
+        heapq.heappush(
+            self._calls, (priority, self.plant.env.now, name, next(self._turns), work, done)
+        )
         self.changed()
 
     def changed(self) -> None:
@@ -69,7 +73,7 @@ class Crew(Pool[Machine]):
                 self._send(member)
 
     def _send(self, member: Machine) -> None:
-        _, _, called, work, done = heapq.heappop(self._calls)
+        _, called, _, _, work, done = heapq.heappop(self._calls)
         self._jobs += 1
         self._waited += self.plant.env.now - called
         self._busy.add(member)
