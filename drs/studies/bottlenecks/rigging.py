@@ -1,0 +1,98 @@
+"""Variants of a model that settings cannot express: their plants are fitted out once built."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from drs.files.model import Model
+from drs.kernel.options import imposed
+from drs.kernel.part import Part
+from drs.kernel.plant import Plant
+from drs.randomness import Distribution
+from drs.studies.bottlenecks.probe import Probe, intercept
+from drs.studies.bottlenecks.tracer import Tracer
+from drs.studies.parcel import Packer, Parcel
+from drs.studies.task import Task
+
+
+class Fitting(NamedTuple):
+    """`how` is "watch", "uprate", "scale", "add" or "spare"."""
+
+    how: str
+    part: str = ""
+    key: str = ""
+    size: float = 0.0
+
+
+def rigged(model: Model, fittings: Sequence[Fitting]) -> Model:
+    if not fittings:
+        return model
+    variant = Model(Rig(model, tuple(fittings)))
+    variant.name = model.name
+    return variant
+
+
+@dataclass(frozen=True)
+class Rig:
+    model: Model
+    fittings: tuple[Fitting, ...]
+
+    def __call__(self) -> Plant:
+        options = imposed()
+        plant = self.model.build(options.get("seed"), options.get("replication", 0))
+        for fitting in self.fittings:
+            _fit(plant, *fitting)
+        return plant
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """The model travels to a worker just as it would by itself."""
+        return _unpacked, (Packer().pack(Task(self.model, 0, 0)), self.fittings)
+
+
+def _unpacked(parcel: Parcel, fittings: tuple[Fitting, ...]) -> Rig:
+    return Rig(parcel.task().model, fittings)
+
+
+def _fit(plant: Plant, how: str, name: str, key: str, size: float) -> None:
+    if how == "watch":
+        plant.add(Probe(plant))
+        if plant.replication == 0:
+            plant.add(Tracer(plant))
+    elif how == "uprate":  # holds whatever sets the rate, and is not seen by what reads it
+        plant[name].derate(size, "(relaxed)")
+    elif how == "spare":
+        _spare(plant[name], key)
+    else:
+        _follow(plant[name], key, size, how == "add")
+
+
+def _follow(part: Part, key: str, size: float, whole: bool) -> None:
+    """Relax a key now, and each time that it is set."""
+    relaxed: list[Any] = []  # a value that is put back after a pause is not relaxed again
+
+    def amend(name: str, value: Any) -> Any:
+        if name != key or (not whole and value in relaxed):
+            return value
+        if isinstance(value, Distribution):
+            value = value.scaled(size)
+        elif isinstance(value, (int, float)) and 0 < value < math.inf:
+            value = value + round(size) if whole else value * size
+        relaxed[:] = [*relaxed[-15:], value]
+        return value
+
+    intercept(part, amend)
+    setattr(part, key, getattr(part, key))
+
+
+def _spare(part: Any, source: str) -> None:
+    """Have it ignore one source of outages, in whose list it keeps its place."""
+    causes = (source, part.plant[source]._cause)
+    fail, repair, derate = part.fail, part.repair, part.derate
+    vars(part).update(
+        fail=lambda cause="failure": cause in causes or fail(cause),
+        repair=lambda cause="failure": cause in causes or repair(cause),
+        derate=lambda factor, cause="derating": cause in causes or derate(factor, cause),
+    )

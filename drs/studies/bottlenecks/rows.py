@@ -1,0 +1,59 @@
+"""Equal rates in a row. They carry the same flow, so none of them can gain without the others."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from drs.kernel.node import STORE
+from drs.kernel.plant import Plant
+from drs.kernel.unit import Unit
+from drs.studies.bottlenecks.limits import Limit
+from drs.studies.bottlenecks.probe import Use
+
+#: Limits that are relaxed as one.
+Candidate = tuple[Limit, ...]
+
+
+def in_rows(limits: Sequence[Limit], plant: Plant, use: Use) -> list[Candidate]:
+    """Each limit alone, but for equal rates in a row. Neighbours in the plant come together."""
+    places = _places(plant)
+    rows: dict[object, list[Limit]] = {}
+    for limit in sorted(limits, key=lambda each: places.get(_owner(each), ("", 0))):
+        name = _owner(limit)
+        plain = limit.name.endswith(".rate") and limit.settings and name not in use.derated
+        if plain and name in places and _is_plain(plant[name]):
+            rows.setdefault((places[name][0], limit.value), []).append(limit)
+        else:
+            rows[limit.name, limit.change] = [limit]
+    return [tuple(row) for row in rows.values()]
+
+
+def _owner(limit: Limit) -> str:
+    return limit.name.rpartition(".")[0]
+
+
+def _is_plain(unit: Unit) -> bool:
+    """Whether it is one of the library's, holds nothing, and has one rate for all that it does."""
+    other_rates = getattr(unit, "rates", None) or getattr(unit, "reclaim_rate", None)
+    ours = type(unit).__module__.startswith("units.")
+    return ours and unit._node.kind != STORE and not other_rates
+
+
+def _places(plant: Plant) -> dict[str, tuple[str, int]]:
+    """The first unit of each unit's row, and its place in that row."""
+    units = plant.units
+    after = {
+        name: link.target.name
+        for name, unit in units.items()
+        for link in unit.outlets
+        if len(unit.outlets) == len(link.target.inlets) == 1
+        and _is_plain(unit)
+        and _is_plain(link.target)
+    }
+    places = {}
+    for first in units.keys() - after.values():
+        name, place = first, 0
+        while name:
+            places[name] = (first, place)
+            name, place = after.get(name, ""), place + 1
+    return places
