@@ -64,3 +64,9 @@ class Result:
         if self._snapshot is None:
             raise ModelError("this run kept no trace; ask for one with Plant(trace=True)")
         return self._snapshot.frame()
+
+    def _repr_html_(self) -> str:
+        """How a notebook shows it."""
+        from drs.kernel.display import as_html
+
+        return as_html(self.time, self.metrics)

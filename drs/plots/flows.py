@@ -18,8 +18,11 @@ class Flows:
     links: dict[Pair, float]
 
 
-def mean_flows(plant: Plant, means: Mapping[str, float]) -> Flows:
-    """A unit's flow is what it gives or, if it has no outlet, what it takes."""
+def mean_flows(plant: Plant, means: Mapping[str, float], own: bool) -> Flows:
+    """A unit's flow is what it gives or, if it has no outlet, what it takes.
+
+    If the metrics are the plant's `own` and it had no warm-up, its links know their totals.
+    """
     times = {name: sum(row) for name, row in times_of(means).items() if sum(row) > 0}
     rates: dict[str, float] = {}
     sides: list[tuple[list[Pair], float]] = []
@@ -29,7 +32,7 @@ def mean_flows(plant: Plant, means: Mapping[str, float]) -> Flows:
             rates[name] = given if unit.outlets else taken if unit.inlets else max(taken, given)
             sides.append(([(link.source.name, name) for link in unit.inlets], taken))
             sides.append(([(name, link.target.name) for link in unit.outlets], given))
-    if plant.elapsed > 0 and plant._since == plant._engine.start:  # it ran, with no warm-up
+    if own and plant.elapsed > 0 and plant._since == plant._engine.start:
         every = [link for unit in plant.units.values() for link in unit.outlets]
         return Flows(
             rates, {(e.source.name, e.target.name): e.total / plant.elapsed for e in every}

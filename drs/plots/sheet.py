@@ -37,7 +37,7 @@ def flowsheet(run: Plant | Replications, ax: Axes | None = None) -> Axes:
     if not plant.units:
         raise ModelError("this plant has no units, so it has no flowsheet")
     fresh = run is plant and not plant.elapsed
-    flows = mean_flows(plant, {} if fresh else means_of(run, "flowsheet"))
+    flows = mean_flows(plant, {} if fresh else means_of(run, "flowsheet"), own=run is plant)
     drawing = draw(plant)
     ax = style.axes(ax, drawing.height / 88 + 0.4, max(drawing.width / 88, 4.5))
     sized = _links(ax, drawing, flows)
