@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from array import array
-from typing import Any
+from typing import Any, Final
 
 from drs.checks import limit
 from drs.kernel.clock import Clock
@@ -43,6 +43,16 @@ class Link:
         return self._before + (self._chain.moved_by_now() if self._chain is not None else 0.0)
 
 
+def rate_of(links: list[Link]) -> float:
+    """The sum of the links' rates now."""
+    if links:
+        links[0]._clock.flush()
+    rate = 0.0
+    for link in links:
+        rate += link._rate
+    return rate
+
+
 class Zone:
     """Chains that are joined by junctions. Stores lie between zones."""
 
@@ -60,6 +70,10 @@ class Zone:
         return len(self.key) - 1
 
 
+#: The zone of a chain that is not laid out yet.
+NOWHERE: Final = Zone(-1)
+
+
 class Chain(Arc):
     """The plain limits `inner`, in a row between the sites `start` and `end`."""
 
@@ -71,7 +85,7 @@ class Chain(Arc):
         self.links = links
         self.clock = start.clock
         self.index = 0
-        self.zone = Zone(-1)
+        self.zone = NOWHERE
         self.cap_slot = 0
         self.start_slot = -1  # where the sites' codes stand in the zone's key; see Layout
         self.end_slot = -1

@@ -47,6 +47,7 @@ class Clock:
         self.unsettled = False
         self.active = False  # it is firing timers or solving, and will finish the instant itself
         self.frozen = 0  # above 0 while rates must not be solved: in a solve, or a unit's hook
+        self.leaps = False  # it may move SimPy's time on by itself; see `_leap`
         self._asked = False
         self._wakes: list[float] = []  # times of the wake-ups in SimPy's queue, soonest last
         self._schedule = env.schedule
@@ -64,7 +65,7 @@ class Clock:
         """Catch up with the environment's time."""
         if self.active:
             return
-        now = float(self.env.now)
+        now = float(self.env._now)  # SimPy's `now` would cost a call
         if now != self.now:
             self.now = now
             timers = self.heap.timers
@@ -148,15 +149,34 @@ class Clock:
                     self.events += 1
                     self.guard.count(timer.name, self.now)
                     timer.fire()
-                if not self.unsettled or (patient and float(self._peek()) <= self.now):
+                if not self.unsettled:
+                    if not (patient and self.leaps and self._leap()):
+                        break
+                elif patient and float(self._peek()) <= self.now:
                     break
-                self.settle()
+                else:
+                    self.settle()
         finally:
             self.active = False
         if self.unsettled:
             self._ask()
         elif heap.timers:
             self._wake_at(heap.timers[0].when)
+
+    def _leap(self) -> bool:
+        """Go straight to the next timer, if SimPy has nothing to do until after it.
+
+        This saves a trip through SimPy's queue. Someone who steps the environment would be taken
+        past the time that `peek` gave, so it is only for runs that the plant itself drives.
+        """
+        if not self.heap.timers:
+            return False
+        timer = self.heap.timers[0]
+        if timer.when >= float(self._peek()):
+            return False
+        self.env._now = self.now = timer.when
+        self.late = timer.late
+        return True
 
     def _wake_at(self, when: float) -> None:
         """SimPy cannot cancel an event, so add one only if it comes before all that it has."""

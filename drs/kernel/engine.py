@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any, cast
+import gc
+from typing import Any, TypeVar, cast
 
 from drs.errors import SimulationError, listing
 from drs.kernel.chain import Chain, Zone
@@ -11,6 +12,17 @@ from drs.kernel.district import PRESSED, District, Districts
 from drs.kernel.node import Agenda, Node
 from drs.kernel.sites import encode, is_held, refresh
 from drs.solver.graph import Inexact, Unlimited
+
+T = TypeVar("T")
+
+
+def _pop(stack: list[T]) -> T:
+    """`list.pop` sends a list that it empties to the system's allocator, which is slow."""
+    if len(stack) > 1:
+        return stack.pop()
+    last = stack[0]
+    stack.clear()
+    return last
 
 
 class Engine(Clock):
@@ -39,7 +51,7 @@ class Engine(Clock):
                 if agenda.rebuild:
                     self._rebuild()
                 while agenda.touched:
-                    self._absorb(agenda.touched.pop())
+                    self._absorb(_pop(agenda.touched))
                 if self._dirty:
                     self._solve_dirty()
                 self._restate()
@@ -55,8 +67,18 @@ class Engine(Clock):
             zone.dirty = True
             self._dirty.append(zone)
 
+    def _lay_out(self) -> None:
+        """The garbage collector waits: it would go over a large plant again and again, in vain."""
+        collecting = gc.isenabled()
+        gc.disable()
+        try:
+            self.layout = self.plan()
+        finally:
+            if collecting:
+                gc.enable()
+
     def _rebuild(self) -> None:
-        self.layout = self.plan()
+        self._lay_out()
         self.agenda.rebuild = False
         self.districts = Districts(self.layout.zones)
         self._dirty.clear()
@@ -115,7 +137,7 @@ class Engine(Clock):
         self.solves += 1
         try:
             while self._dirty:
-                zone = self._dirty.pop()
+                zone = _pop(self._dirty)
                 if zone.dirty:
                     self._solve_around(zone)
         except Unlimited as error:
@@ -145,10 +167,7 @@ class Engine(Clock):
                 break
         for each in district.zones:
             each.dirty = False
-        chains = district.chains
-        for index in range(len(chains)):
-            chain = chains[index]
-            value = state[index]
+        for chain, value in zip(district.chains, state):  # noqa: B905 - strict is not compiled
             flow = max(value, 0.0)
             pressed = value == PRESSED
             if chain.stale or flow != chain.flow or pressed != chain.shown_pressed:
@@ -187,13 +206,13 @@ class Engine(Clock):
 
     def _restate(self) -> None:
         while self._restated:
-            chain = self._restated.pop()
+            chain = _pop(self._restated)
             if chain.stale:
                 self._show(chain, chain.flow, chain.shown_pressed)
         if self.observers:
             self._shown.extend(self._stirred)
         while self._stirred:
-            node = self._stirred.pop()
+            node = _pop(self._stirred)
             node.is_stirred = False
             refresh(node)
         if self._shown:
@@ -204,4 +223,4 @@ class Engine(Clock):
     def _predict(self) -> None:
         stale = self.agenda.stale
         while stale:
-            stale.pop().predict()
+            _pop(stale).predict()

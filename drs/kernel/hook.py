@@ -3,37 +3,34 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any, Final
 
 from drs.checks import limit, number
 from drs.errors import ModelError, SimulationError, unknown
 from drs.kernel.limits import Boundary, Store, Through
 from drs.kernel.meter import BLOCKED, IDLE, STARVED, WORKING
-from drs.kernel.node import BOUNDARY, STORE, THROUGH
+from drs.kernel.node import BOUNDARY, STORE, THROUGH, Node
 
-if TYPE_CHECKING:
-    from drs.kernel.unit import Unit
-
-RESTS = {None: -1, "working": WORKING, "starved": STARVED, "blocked": BLOCKED, "idle": IDLE}
+RESTS: Final = {"working": WORKING, "starved": STARVED, "blocked": BLOCKED, "idle": IDLE}
 
 
 class Hook:
     """While one of these calls lasts, the unit may set its own attributes without a new solve."""
 
-    def __init__(self, unit: Unit) -> None:
+    def __init__(self, unit: Any) -> None:
         self.unit = unit
-        self.node = unit._node
-        self.clock = unit._node.clock
+        self.node: Node = unit._node
+        self.clock = self.node.clock
         self.area = 0.0  # the integral of a level that the unit keeps itself
         self.depth = 0
         self.limits: object = None
         self.moved_on = False  # its state has been updated since it gave those limits
 
-    def call(self, method: Callable[..., Any], *args: float) -> Any:
+    def call(self, method: Callable[..., Any], dt: float | None = None) -> Any:
         self.depth += 1
         self.clock.frozen += 1
         try:
-            return method(*args)
+            return method() if dt is None else method(dt)
         except SimulationError:
             raise
         except Exception as error:
@@ -52,15 +49,16 @@ class Hook:
     def number(self, method: Callable[[], Any]) -> float:
         value = self.call(method)
         try:
-            return number(value, "its result")
+            return _number(value, "its result")
         except ModelError as error:
             raise self.fault(f"failed in {method.__name__}()", error) from None
 
     def update(self, dt: float) -> None:
-        before = self.unit._level
+        before: float = self.unit._level
         self.call(self.unit.update, dt)
         self.moved_on = True
-        self.area += 0.5 * (before + self.unit._level) * dt
+        after: float = self.unit._level
+        self.area += 0.5 * (before + after) * dt
 
     def next_change(self) -> float:
         if self.moved_on and self.call(self.unit.limits) != self.limits:
@@ -81,9 +79,9 @@ class Hook:
         except ModelError as error:
             raise self.fault("failed in limits()", error) from None
 
-    def _pass_on(self, limits: object) -> None:
+    def _pass_on(self, limits: Any) -> None:
         node = self.node
-        opaque = limits is None or self.unit._balances_itself
+        opaque = limits is None or bool(self.unit._balances_itself)
         if opaque != node.opaque:
             node.opaque = opaque
             node.agenda.rebuild = True
@@ -94,22 +92,36 @@ class Hook:
             limits = Through()
         if isinstance(limits, Through):
             kind = THROUGH
-            take = give = limit(limits.rate, "rate")
+            take = give = _limit(limits.rate, "rate")
         elif isinstance(limits, (Store, Boundary)):
             kind = STORE if isinstance(limits, Store) else BOUNDARY
-            take, give = limit(limits.take, "take"), limit(limits.give, "give")
+            take, give = _limit(limits.take, "take"), _limit(limits.give, "give")
         else:
             raise ModelError(f"it must give a Through, Store, Boundary or None, not {limits!r}")
-        if limits.state not in RESTS:
-            raise unknown("state", limits.state, [state for state in RESTS if state])
+        rest = _rest(limits.state)
         if isinstance(limits, Store):
             if node.kind != STORE:
                 node.level = self.unit._level
-            floor, ceiling = (
-                number(limits.min_level, "min_level"),
-                limit(limits.capacity, "capacity"),
-            )
+            floor = _number(limits.min_level, "min_level")
+            ceiling = _limit(limits.capacity, "capacity")
             if floor > ceiling:
                 raise ModelError(f"min_level {floor:g} is above capacity {ceiling:g}")
-            node.bound(floor, ceiling, limit(limits.pace, "pace"))
-        node.describe(kind, take, give, RESTS[limits.state], (limits.inlets, limits.outlets))
+            node.bound(floor, ceiling, _limit(limits.pace, "pace"))
+        node.describe(kind, take, give, rest, (limits.inlets, limits.outlets))
+
+
+def _rest(state: Any) -> int:
+    if state is None:
+        return -1
+    if state not in RESTS:
+        raise unknown("state", state, list(RESTS))
+    return RESTS[state]
+
+
+def _number(value: Any, what: str) -> float:
+    """Nearly every value is a good float, and needs no call to the full check."""
+    return value if type(value) is float and value == value else float(number(value, what))
+
+
+def _limit(value: Any, what: str) -> float:
+    return abs(value) if type(value) is float and value >= 0.0 else float(limit(value, what))

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, cast
-
-import networkx as nx
+from typing import TYPE_CHECKING, cast
 
 from drs.errors import ModelError
 from drs.kernel.chain import Chain, Link, Zone
 from drs.kernel.node import STORE, Node
-from drs.solver.graph import INF, Pool
+from drs.solver.graph import INF, Arc, Pool
 from drs.solver.order import Order
 
 if TYPE_CHECKING:
@@ -125,25 +124,46 @@ def _pool(limit: SharedLimit) -> Pool:
 
 
 def _zone(layout: Layout, pools: list[Pool]) -> None:
-    joined: Any = nx.utils.UnionFind(layout.chains)
-    for site in layout.sites:
-        if site.passes():
-            joined.union(*site.inlets, *site.outlets)
-        else:
-            joined.union(*site.inlets)
-            joined.union(*site.outlets)
-    for pool in pools:
-        joined.union(*pool.arcs)
-    zones: dict[Chain, Zone] = {}
     for index, chain in enumerate(layout.chains):
         chain.index = index
-        chain.zone = zones.setdefault(joined[chain], Zone(len(zones)))
+    leaders = _leaders(len(layout.chains), _bound_together(layout.sites, pools))
+    for chain, leader in zip(layout.chains, leaders, strict=True):
+        if leader == chain.index:
+            layout.zones.append(Zone(len(layout.zones)))
+            chain.zone = layout.zones[-1]
+        else:
+            chain.zone = layout.chains[leader].zone
         chain.zone.chains.append(chain)
         chain.cap_slot = chain.zone.new_slot()
         chain.zone.key[chain.cap_slot] = INF
-    layout.zones = list(zones.values())
     for site in layout.sites:
         _give_slots(site)
+
+
+def _bound_together(sites: list[Node], pools: list[Pool]) -> Iterator[list[Arc]]:
+    for site in sites:
+        yield from [site.inlets + site.outlets] if site.passes() else (site.inlets, site.outlets)
+    for pool in pools:
+        yield pool.arcs
+
+
+def _leaders(count: int, groups: Iterable[list[Arc]]) -> list[int]:
+    """For each chain, the first of those that the groups join it to (union and find)."""
+    leaders = list(range(count))
+
+    def find(index: int) -> int:
+        while leaders[index] != index:
+            leaders[index] = leaders[leaders[index]]
+            index = leaders[index]
+        return index
+
+    for group in groups:
+        if len(group) > 1:
+            found = [find(cast(Chain, arc).index) for arc in group]
+            first = min(found)
+            for index in found:
+                leaders[index] = first
+    return [find(index) for index in range(count)]
 
 
 def _give_slots(site: Node) -> None:

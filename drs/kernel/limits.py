@@ -48,6 +48,8 @@ class Split:
 
     def resolve(self, unit: str, branches: list[str]) -> Branching:
         """The same split, by position among the unit's `branches`."""
+        if len(branches) <= 1 and self._key == EQUAL._key:
+            return SINGLE
         places = {name: index for index, name in enumerate(branches)}
         for name in (*self.first, *self.weights):
             if name not in places:
@@ -90,6 +92,9 @@ def _weights(table: object, way: str) -> dict[str, float]:
 
 
 EQUAL = Split()
+
+#: A side with nothing to split, as most are.
+SINGLE = Branching([1.0], [], False, 0.0)
 
 
 @dataclass(slots=True)

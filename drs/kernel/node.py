@@ -55,6 +55,7 @@ class Node(Meter):
         self.rest = -1  # its state while nothing moves, or -1 to have that worked out
         self.splits: Any = (None, None)
         self.splits_stale = True
+        self.splits_code = 0  # 0 until they are numbered
         # The limits after outages and derating.
         self.factors: dict[str, float] = {}
         self.factor = 1.0
@@ -136,6 +137,7 @@ class Node(Meter):
         if splits != self.splits:
             self.splits = splits
             self.splits_stale = True
+            self.splits_code = 0
         self.most_in = take
         self.most_out = give
         self.rest = rest

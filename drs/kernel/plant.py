@@ -39,6 +39,8 @@ P = TypeVar("P", bound=Part)
 
 SOLVERS = ("exact", "sweep")
 
+PLAIN_STEP = simpy.Environment.step
+
 
 class Plant:
     """Units, their connections, and what acts on them, in one SimPy environment.
@@ -253,15 +255,23 @@ class Plant:
         if isinstance(end, simpy.Event):
             self._run_to(end)
         elif end > now:
-            self.env.run(until=end)
+            self._drive(end)
         elif self._waiting:
             self._engine.flush()
         self._seconds += time.perf_counter() - began
         return self.result()
 
+    def _drive(self, end: float | simpy.Event) -> None:
+        """An environment that runs in real time, or whose steps are watched, gets every step."""
+        self._engine.leaps = getattr(self.env.step, "__func__", None) is PLAIN_STEP
+        try:
+            self.env.run(until=end)
+        finally:
+            self._engine.leaps = False
+
     def _run_to(self, event: simpy.Event) -> None:
         try:
-            self.env.run(until=event)
+            self._drive(event)
         except RuntimeError as error:
             if type(error) is not RuntimeError or event.triggered or self.env.peek() < math.inf:
                 raise

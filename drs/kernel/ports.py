@@ -7,6 +7,20 @@ from drs.kernel.unit import Unit
 
 
 def check_ports(unit: Unit) -> None:
+    if not _is_well_connected(unit):
+        _refuse(unit)
+
+
+def _is_well_connected(unit: Unit) -> bool:
+    inlets, outlets = len(unit.inlets), len(unit.outlets)
+    return (
+        unit.inlet_count[0] <= inlets <= unit.inlet_count[1]
+        and unit.outlet_count[0] <= outlets <= unit.outlet_count[1]
+        and (min(inlets, outlets) if unit._node.passes() else inlets + outlets) > 0
+    )
+
+
+def _refuse(unit: Unit) -> None:
     what = f"{unit.kind()} {unit.name!r}"
     sides = (
         ("inlet", [link.source.name for link in unit.inlets], unit.inlet_count, "combiner"),
@@ -25,6 +39,5 @@ def check_ports(unit: Unit) -> None:
             )
     if not unit.inlets and not unit.outlets:
         raise ModelError(f"{what} is connected to nothing; connect it or remove it")
-    if unit._node.passes() and not (unit.inlets and unit.outlets):
-        side = "outlet" if unit.inlets else "inlet"
-        raise ModelError(f"{what} has a dangling {side}; connect it")
+    side = "outlet" if unit.inlets else "inlet"
+    raise ModelError(f"{what} has a dangling {side}; connect it")

@@ -23,16 +23,25 @@ def encode(node: Node) -> bool:
     folded = node.passes() and (inlets == 1 or outlets == 1)
     node.take = INF if folded or inlets <= 1 else node.intake
     node.give = INF if folded or outlets <= 1 else node.output
-    setting = (node.take, node.give, node.keeps, node.draws, node.pace, node.splits)
+    if node.splits_code == 0:
+        node.splits_code = _number(node, node.splits)
+    code = _number(
+        node, (node.take, node.give, node.keeps, node.draws, node.pace, node.splits_code)
+    )
+    changed = code != node.code
+    node.code = code
+    return changed
+
+
+def _number(node: Node, setting: object) -> int:
+    """No two settings of a site ever get the same number."""
     code = node.codes.get(setting, 0)
     if code == 0:
         if len(node.codes) >= MOST_CODES:
             node.codes.clear()
         node.codes_used += 1
         code = node.codes[setting] = node.codes_used
-    changed = code != node.code
-    node.code = code
-    return changed
+    return code
 
 
 def joins(node: Node) -> bool:

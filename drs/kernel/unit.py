@@ -11,7 +11,7 @@ import simpy
 from drs.checks import amount
 from drs.errors import ModelError
 from drs.kernel import balance
-from drs.kernel.chain import Link
+from drs.kernel.chain import Link, rate_of
 from drs.kernel.hook import Hook
 from drs.kernel.limits import Limits
 from drs.kernel.meter import STATES
@@ -40,8 +40,13 @@ class Unit(Part):
     outlet_count: ClassVar[tuple[int, float]] = (0, math.inf)
 
     _level = 0.0
+    _has_state: ClassVar[bool] = False
     _node: Node
     _base: dict[str, float]  # its totals at the warm-up
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        cls._has_state = cls.update is not Unit.update or cls.next_change is not Unit.next_change
 
     def __init__(self, name: str) -> None:
         super().__init__(name)
@@ -84,21 +89,19 @@ class Unit(Part):
     @property
     def keeps_state(self) -> bool:
         """Whether `update` and `next_change` need calling: by default, if a subclass has either."""
-        return self._has("update") or self._has("next_change")
+        return self._has_state
 
     # Readings.
 
     @property
     def inflow(self) -> float:
         """The rate into it now."""
-        self._flush()
-        return sum([link._rate for link in self.inlets], 0.0)
+        return rate_of(self.inlets)
 
     @property
     def outflow(self) -> float:
         """The rate out of it now."""
-        self._flush()
-        return sum([link._rate for link in self.outlets], 0.0)
+        return rate_of(self.outlets)
 
     @property
     def state(self) -> str:
@@ -244,7 +247,8 @@ class Unit(Part):
         self.changed()
 
     def _in_plant(self) -> Node:
-        self.plant  # noqa: B018 - raises if there is none
+        if self._plant is None:
+            self.plant  # noqa: B018 - raises
         return self._node
 
     def _has(self, method: str) -> bool:

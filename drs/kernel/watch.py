@@ -28,9 +28,10 @@ class Watch:
             )
         if code < ABOVE and repeat:
             raise ModelError(f"{node.name}: only a level can be watched again and again")
-        check = number if code >= ABOVE else limit
+        if not (type(value) is float and value > 0):  # a plain mass needs no check
+            value = (number if code >= ABOVE else limit)(value, f"the mark on {node.name!r}")
         self._node = node
-        self._mark = Mark(code, check(value, f"the mark on {node.name!r}"), action, repeat)
+        self._mark = Mark(code, value, action, repeat)
         node.add(self._mark)
 
     @property

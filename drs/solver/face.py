@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from drs.solver.problem import Edge, Problem
+from drs.solver.problem import Edge, Problem, Vertex
 
 
 class Face:
@@ -14,6 +14,17 @@ class Face:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
 
+    def pinned(self, edge: Edge) -> bool:
+        """Whether it is plain, with no search, that only one rate is left for `edge`."""
+        return _is_known(edge) or _pins(edge.tail, edge) or _pins(edge.head, edge)
+
+    def loose(self, edges: list[Edge]) -> int:
+        """How many of the edges may still have more than one rate."""
+        count = 0
+        for edge in edges:
+            count += 0 if _is_known(edge) else 1
+        return count
+
     def maximise(self, edges: list[Edge], worths: list[float]) -> None:
         """Keep the rates with the largest weighted sum of `edges`. Weights are halves or wholes."""
         raise NotImplementedError
@@ -24,6 +35,10 @@ class Face:
 
     def fill(self, edges: list[Edge], weights: list[float], divides: bool) -> None:
         """Raise the branches together, in proportion to their weights, each as far as it goes."""
+        raise NotImplementedError
+
+    def deal(self, edges: list[Edge], weights: list[float], divides: bool) -> None:
+        """The same as `fill`, for branches whose sum is settled."""
         raise NotImplementedError
 
     def ceil(self, edges: list[Edge], weights: list[float], divides: bool) -> None:
@@ -43,3 +58,16 @@ class Face:
         for edge in self.problem.edges:
             edge.low = saved[2 * edge.index]
             edge.high = saved[2 * edge.index + 1]
+            edge.known = False
+
+
+def _is_known(edge: Edge) -> bool:
+    return edge.known or edge.low == edge.high
+
+
+def _pins(vertex: Vertex, edge: Edge) -> bool:
+    """Whether the vertex's balance leaves `edge` no freedom."""
+    for other in vertex.edges:
+        if other is not edge and not _is_known(other):
+            return False
+    return edge.tail is not edge.head

@@ -9,6 +9,9 @@ INF: Final = float("inf")
 #: Two rates that differ by less than this share of their size are the same rate.
 CLOSE: Final = 1e-12
 
+#: The rounding error of a flow, as a share of the most that it has carried.
+NOISE: Final = 2e-14
+
 
 class Branching:
     """How the arcs on one side of a site split its flow. Branches go by their position."""
@@ -18,6 +21,11 @@ class Branching:
         self.first = first  # the branches with priority, in order
         self.fixed = fixed  # the weights are a ratio that must hold, not shares
         self.rank = rank
+
+
+#: What a site holds until it is laid out or solved. All share them, so they are never changed.
+UNSPLIT: Final = Branching([], [], False, 0.0)
+NO_ARCS: Final[list[Arc]] = []
 
 
 class Site:
@@ -32,8 +40,8 @@ class Site:
         self.keeps = False  # may take more than it gives
         self.draws = False  # may give more than it takes
         self.pace = 0.0  # if not 0, it takes at most this multiple of what it gives
-        self.merge = Branching([], [], False, 0.0)
-        self.divide = Branching([], [], False, 0.0)
+        self.merge = UNSPLIT
+        self.divide = UNSPLIT
         # Places in the plant's orders; see order.py.
         self.position = 0
         self.priority_turn = 0
@@ -47,6 +55,10 @@ class Site:
         self.material = False
         self.spare = False
         self.room = False
+        self.ahead = NO_ARCS  # this and the next three are for tree.py
+        self.behind = NO_ARCS
+        self.onward = 0.0
+        self.most = 0.0
 
     def paced(self) -> bool:
         """Whether the solve in hand must respect `pace`."""
@@ -67,6 +79,7 @@ class Arc:
         self.pressed = False  # material stands at its inlet, so a still unit on it is blocked
         # Scratch space for one solve.
         self.bound = INF
+        self.most = INF
         self.slot = 0
         self.visit = 0
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from drs.solver.cycles import maximise_worth
 from drs.solver.face import Face
-from drs.solver.paths import NOISE, Search, shift, spare
+from drs.solver.graph import NOISE
+from drs.solver.paths import Search, shift, spare
 from drs.solver.problem import Edge, Problem, Vertex
 
 
@@ -29,14 +30,19 @@ class NetworkFace(Face):
         maximise_worth(self.problem, self.search)
 
     def settled(self, edge: Edge) -> bool:
-        if self.search.around(edge, True) or self.search.around(edge, False):
+        search = self.search
+        if not self.pinned(edge) and (search.around(edge, True) or search.around(edge, False)):
             return False
         edge.low = edge.high = edge.flow  # shortens later searches
         return True
 
     def fill(self, edges: list[Edge], weights: list[float], divides: bool) -> None:
         self._push_all(edges, True)
-        self._level(edges, weights, divides)
+        self.deal(edges, weights, divides)
+
+    def deal(self, edges: list[Edge], weights: list[float], divides: bool) -> None:
+        if self.loose(edges) > 1:
+            self._level(edges, weights, divides)
         for edge in edges:
             edge.low = edge.high = edge.flow
 
@@ -67,9 +73,9 @@ class NetworkFace(Face):
         This is Fujishige's decomposition. Aim every branch at its share. Those that cannot get
         there, and those that they could take from, have all they can get: treat them apart.
         """
-        for index in range(len(edges)):
-            edges[index].weight = weights[index]
-            edges[index].hidden = True
+        for index, edge in enumerate(edges):
+            edge.weight = weights[index]
+            edge.hidden = True
         groups = [edges]
         while groups:
             group = groups.pop()
@@ -94,33 +100,32 @@ class NetworkFace(Face):
             weight += edge.weight
         for edge in group:
             edge.target = flow * edge.weight / weight
-        while self._exchange(group, divides):
-            pass
-        return not any(_lack(edge) > 0.0 for edge in group)
-
-    def _exchange(self, group: list[Edge], divides: bool) -> bool:
-        search = self.search
-        search.begin(divides)
+            if _excess(edge) > 0.0:
+                far = _far(edge, divides)
+                edge.next, far.exit = far.exit, edge
+        self.search.begin(divides)
+        met = True
         for edge in group:
-            if _lack(edge) > 0.0 and spare(edge, True) > 0.0:
-                search.start_at(_far(edge, divides))
-            elif _excess(edge) > 0.0:
-                _far(edge, divides).exit = edge
-        goal = search.run()
-        giver = goal.exit if goal is not None else None
+            met = self._top_up(edge, divides) and met
         for edge in group:
             _far(edge, divides).exit = None
-        if goal is None or giver is None:
-            return False
-        width = search.width(goal)
-        for taker in group:
+        return met
+
+    def _top_up(self, taker: Edge, divides: bool) -> bool:
+        """Raise one branch at the expense of the exits. True if it comes to its share."""
+        while _lack(taker) > 0.0:
             want = min(_lack(taker), spare(taker, True))
-            if want > 0.0 and _far(taker, divides) is search.origin:
-                amount = min(min(width, want), _excess(giver))
-                search.send(goal, amount)
-                shift(taker, True, amount)
-                shift(giver, False, amount)
-                break
+            goal = self.search.run(_far(taker, divides)) if want > 0.0 else None
+            if goal is None:
+                return False
+            giver = goal.exit
+            assert giver is not None
+            amount = min(min(goal.width, want), _excess(giver))
+            self.search.send(goal, amount)
+            shift(taker, True, amount)
+            shift(giver, False, amount)
+            if _excess(giver) == 0.0:
+                goal.exit = giver.next
         return True
 
 

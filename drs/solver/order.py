@@ -2,65 +2,82 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-
-import networkx as nx
+from collections.abc import Iterable
+from heapq import heapify, heappop, heappush
 
 from drs.solver.graph import Site
 
 
 class Order:
-    """The plant as a graph with its loops torn."""
+    """The plant as a graph with its loops torn. Sites are numbered in the order of their names."""
 
     def __init__(self, sites: Iterable[Site]) -> None:
-        self._sites = {site.name: site for site in sorted(sites, key=lambda site: site.name)}
-        self._graph = nx.DiGraph()
-        self._graph.add_nodes_from(self._sites)
-        self._graph.add_edges_from(
-            sorted((a.tail.name, a.head.name) for s in self._sites.values() for a in s.outlets)
-        )
-        if not nx.is_directed_acyclic_graph(self._graph):
-            self._mark_loops()
+        self._sites = sorted(sites, key=lambda site: site.name)
+        numbers = {site: number for number, site in enumerate(self._sites)}
+        self._edges = [(numbers[s], numbers[arc.head]) for s in self._sites for arc in s.outlets]
+        dividers = [len(site.outlets) > 1 for site in self._sites]
+        downstream = self._turns(self._edges, dividers)
+        if len(downstream) < len(self._sites):
             self._tear()
-        for turn, site in enumerate(self._turns(self._graph, lambda s: len(s.outlets) > 1)):
+            downstream = self._turns(self._edges, dividers)
+        for turn, site in enumerate(downstream):
             site.position = site.divider_turn = turn
-        upstream = self._graph.reverse(copy=False)
-        for turn, site in enumerate(self._turns(upstream, lambda s: len(s.inlets) > 1)):
+        combiners = [len(site.inlets) > 1 for site in self._sites]
+        for turn, site in enumerate(self._turns([(b, a) for a, b in self._edges], combiners)):
             site.combiner_turn = turn
         self.rank_priorities()
 
     def rank_priorities(self) -> None:
         """Order the junctions with priority: by rank, then upstream first, then by name."""
-        ranks: dict[float, set[str]] = {}
-        for site in self._sites.values():
+        ranks: dict[float, set[Site]] = {}
+        for site in self._sites:
             for side in (site.merge, site.divide):
                 if side.first:
-                    ranks.setdefault(side.rank, set()).add(site.name)
-        for names in ranks.values():
-            if len(names) > 1:
-                self._rank(names)
+                    ranks.setdefault(side.rank, set()).add(site)
+        for rivals in ranks.values():
+            if len(rivals) > 1:
+                self._rank(rivals)
 
-    def _rank(self, names: set[str]) -> None:
-        for turn, site in enumerate(self._turns(self._graph, lambda site: site.name in names)):
-            if site.name in names:
+    def _rank(self, rivals: set[Site]) -> None:
+        for turn, site in enumerate(self._turns(self._edges, [s in rivals for s in self._sites])):
+            if site in rivals:
                 site.priority_turn = turn
 
-    def _turns(self, graph: nx.DiGraph, competes: Callable[[Site], bool]) -> list[Site]:
-        """A topological order in which sites that do not compete delay none that do."""
-        names = nx.lexicographical_topological_sort(graph, lambda n: competes(self._sites[n]))
-        return [self._sites[name] for name in names]
+    def _turns(self, edges: list[tuple[int, int]], competes: list[bool]) -> list[Site]:
+        """A topological order in which sites that do not compete delay none that do.
 
-    def _mark_loops(self) -> None:
-        for loop in nx.strongly_connected_components(self._graph):
-            for name in loop:
-                for arc in self._sites[name].outlets:
-                    arc.looped = arc.head.name in loop
+        It stops short at a loop. NetworkX gives the same order, at several times the cost.
+        """
+        after: list[list[int]] = [[] for _ in self._sites]
+        waits = [0] * len(after)
+        for tail, head in edges:
+            after[tail].append(head)
+            waits[head] += 1
+        ready = [(competes[number], number) for number, count in enumerate(waits) if not count]
+        heapify(ready)
+        order: list[Site] = []
+        while ready:
+            _, number = heappop(ready)
+            order.append(self._sites[number])
+            for head in after[number]:
+                waits[head] -= 1
+                if not waits[head]:
+                    heappush(ready, (competes[head], head))
+        return order
 
     def _tear(self) -> None:
-        """Remove the connections that lead back upstream, as seen from the plant's feeds."""
-        root = ()  # no unit has this name
-        starts = sorted(self._sites.values(), key=lambda s: (bool(s.inlets), not s.draws, s.name))
-        self._graph.add_edges_from((root, site.name) for site in starts)
-        done = {name: turn for turn, name in enumerate(nx.dfs_postorder_nodes(self._graph, root))}
-        self._graph.remove_node(root)
-        self._graph.remove_edges_from([(a, b) for a, b in self._graph.edges if done[a] <= done[b]])
+        """Mark the loops, and drop the connections that lead back, as seen from the feeds."""
+        import networkx as nx
+
+        sites, graph = self._sites, nx.DiGraph()
+        graph.add_edges_from(sorted(self._edges))
+        for numbers in nx.strongly_connected_components(graph):
+            loop = {sites[number] for number in numbers}
+            for site in loop:
+                for arc in site.outlets:
+                    arc.looped = arc.head in loop
+        root = -1
+        starts = sorted(graph, key=lambda n: (bool(sites[n].inlets), not sites[n].draws, n))
+        graph.add_edges_from((root, number) for number in starts)
+        done = {number: turn for turn, number in enumerate(nx.dfs_postorder_nodes(graph, root))}
+        self._edges = [(tail, head) for tail, head in self._edges if done[tail] > done[head]]

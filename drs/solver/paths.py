@@ -2,13 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Final
-
-from drs.solver.graph import INF, Unlimited
+from drs.solver.graph import INF, NOISE, Unlimited
 from drs.solver.problem import Edge, Vertex, names_along
-
-#: The rounding error of an edge's flow, as a share of the most that it has carried.
-NOISE: Final = 2e-14
 
 
 def spare(edge: Edge, up: bool) -> float:
@@ -35,64 +30,69 @@ def unlimited(edges: list[Edge]) -> Unlimited:
 
 
 class Search:
-    """A breadth-first search for a way to send more, from some vertices to others.
+    """A breadth-first search for a way to send more, from one vertex to any with an `exit`.
 
-    A vertex with an `exit` is a goal. With `forward` false, the search runs against the flow.
+    Of the shortest ways it takes a wide one, so that few are needed. With `forward` false, it
+    runs against the flow.
     """
 
     def __init__(self) -> None:
-        self.stamp = 0
-        self.queue: list[Vertex] = []
+        self.stamp = 0  # a vertex's `visit`; it goes up with each step away from the start
+        self.round = 0
         self.forward = True
-        self.origin: Vertex | None = None
 
     def begin(self, forward: bool) -> None:
-        self.stamp += 1
-        self.queue = []
+        """Start a round: searches for the same exits, with nothing but `send` between them."""
+        self.round += 1
         self.forward = forward
 
-    def start_at(self, vertex: Vertex) -> None:
-        if vertex.visit != self.stamp:
-            vertex.visit = self.stamp
-            vertex.via = None
-            self.queue.append(vertex)
-
     def reached(self, vertex: Vertex) -> bool:
-        return vertex.visit == self.stamp
+        """Whether a search of this round came here and failed. No later one needs to look."""
+        return vertex.barren == self.round
 
-    def run(self) -> Vertex | None:
-        """The nearest goal, if any can be reached."""
-        queue, stamp, forward = self.queue, self.stamp, self.forward
-        for vertex in queue:
-            if vertex.exit is not None:
-                return vertex
-        index = 0
-        while index < len(queue):
-            vertex = queue[index]
-            index += 1
+    def run(self, start: Vertex) -> Vertex | None:
+        """The nearest goal, if any can be reached. Its `width` is the most that can go there."""
+        if self.reached(start):
+            return None
+        self.stamp += 1
+        start.visit = self.stamp
+        start.via = None
+        start.next = None
+        start.width = INF
+        goal = start if start.exit is not None else self._spread(start)
+        vertex = start if goal is None else None
+        while vertex is not None:
+            vertex.barren = self.round
+            vertex = vertex.next
+        return goal
+
+    def _spread(self, start: Vertex) -> Vertex | None:
+        first, forward, barren = self.stamp, self.forward, self.round
+        last = start
+        vertex: Vertex | None = start
+        while vertex is not None:
+            step = self.stamp = vertex.visit + 1
             for edge in vertex.edges:
                 along = edge.tail is vertex
-                other = edge.head if along else edge.tail
-                if other.visit == stamp or edge.hidden or spare(edge, along == forward) == 0.0:
+                width = min(vertex.width, spare(edge, along == forward))
+                if width == 0.0 or edge.hidden:
                     continue
-                other.visit = stamp
+                other = edge.head if along else edge.tail
+                if other.barren == barren or first <= other.visit < step:
+                    continue
+                if other.visit == step and width <= other.width:
+                    continue
                 other.via = edge
+                other.width = width
                 if other.exit is not None:
                     return other
-                queue.append(other)
+                if other.visit != step:
+                    other.visit = step
+                    other.next = None
+                    last.next = other
+                    last = other
+            vertex = vertex.next
         return None
-
-    def width(self, goal: Vertex) -> float:
-        """The most that the path to `goal` can take. Sets `origin` to the path's start."""
-        most = INF
-        vertex, edge = goal, goal.via
-        while edge is not None:
-            along = edge.head is vertex
-            most = min(most, spare(edge, along == self.forward))
-            vertex = edge.tail if along else edge.head
-            edge = vertex.via
-        self.origin = vertex
-        return most
 
     def send(self, goal: Vertex, amount: float) -> None:
         vertex, edge = goal, goal.via
@@ -116,10 +116,9 @@ class Search:
         if spare(edge, up) == 0.0:
             return False
         self.begin(up)
-        self.start_at(edge.head)
         edge.hidden = True
         edge.tail.exit = edge
-        found = self.run() is not None
+        found = self.run(edge.head) is not None
         edge.tail.exit = None
         edge.hidden = False
         return found
@@ -127,7 +126,7 @@ class Search:
     def push(self, edge: Edge, up: bool) -> None:
         """Raise or lower `edge` as far as it goes."""
         while self.around(edge, up):
-            amount = min(spare(edge, up), self.width(edge.tail))
+            amount = min(spare(edge, up), edge.tail.width)
             if amount == INF:
                 raise unlimited([edge, *self.path(edge.tail)])
             self.send(edge.tail, amount)

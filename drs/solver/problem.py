@@ -18,6 +18,9 @@ class Vertex:
         self.visit = 0
         self.via: Edge | None = None
         self.exit: Edge | None = None
+        self.next: Vertex | None = None  # in the queue
+        self.width = 0.0  # the most that the way here can take
+        self.barren = 0
         self.cost = 0.0
 
 
@@ -31,11 +34,13 @@ class Edge:
         self.low = 0.0
         self.high = high
         self.flow = 0.0
+        self.known = False  # only one rate is left for it, though its bounds differ
         self.noise = 0.0  # the rounding error that `flow` may hold
         self.worth = 0.0  # its weight in the objective
         self.weight = 1.0  # its share, in the split being made
         self.target = 0.0
         self.hidden = False
+        self.next: Edge | None = None  # another exit at the same vertex
         self.arc: Arc | None = None
 
 
@@ -99,6 +104,13 @@ class Problem:
         for pool in pools:
             self._add_pool(pool)
 
+    def release(self) -> None:
+        """Undo the rings of references, which the garbage collector is slow to find."""
+        for vertex in self.vertices:
+            vertex.edges.clear()
+            vertex.via = vertex.exit = None
+            vertex.next = None
+
     def _edge(self, tail: Vertex, head: Vertex, high: float) -> Edge:
         edge = Edge(len(self.edges), tail, head, high)
         self.edges.append(edge)
@@ -150,7 +162,9 @@ class Problem:
         if trunk is None:
             return None
         end = centre
-        if count == 1:
+        opposite = self._opposite(site, divides) if count > 1 else None
+        if count == 1 or opposite is not None:
+            trunk = opposite if opposite is not None else trunk
             trunk.high = min(trunk.high, cap)
         else:
             end = self._vertex()
@@ -167,6 +181,13 @@ class Problem:
             junction.priority_turn = site.priority_turn
             junction.share_turn = site.divider_turn if divides else site.combiner_turn
         return trunk
+
+    def _opposite(self, site: Site, divides: bool) -> Edge | None:
+        """The one arc on a plain junction's other side. It can stand for the sum of this side."""
+        arcs = site.inlets if divides else site.outlets
+        if len(arcs) != 1 or site.keeps or site.draws:
+            return None
+        return self._find(arcs[0])
 
     def _add_pool(self, pool: Pool) -> None:
         trunk = self._edge(self.supply, self.supply, pool.cap)

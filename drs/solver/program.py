@@ -58,8 +58,10 @@ class ProgramFace(Face):
                 edge.low = edge.high = edge.low if at_low else edge.high
 
     def settled(self, edge: Edge) -> bool:
-        if edge.low == edge.high:
-            return True
+        edge.known = self.pinned(edge) or self._is_single(edge)
+        return edge.known
+
+    def _is_single(self, edge: Edge) -> bool:
         try:
             self._solve([edge], [1.0])
         except Unlimited:
@@ -69,7 +71,19 @@ class ProgramFace(Face):
         return most - edge.flow <= 1e-11 * most + TOLERANCE * self.scale
 
     def fill(self, edges: list[Edge], weights: list[float], divides: bool) -> None:
-        rising = list(range(len(edges)))
+        for edge in self._raise_together(edges, weights):
+            self.maximise([edge], [1.0])
+        for edge in edges:
+            edge.known = True
+
+    def deal(self, edges: list[Edge], weights: list[float], divides: bool) -> None:
+        self._raise_together(edges, weights)  # the sum then settles the last one
+        for edge in edges:
+            edge.known = True
+
+    def _raise_together(self, edges: list[Edge], weights: list[float]) -> list[Edge]:
+        """Raise the branches until at most one can rise further, and give that one."""
+        rising = [index for index, edge in enumerate(edges) if not self.pinned(edge)]
         while len(rising) > 1:
             level, gaps = self._level(
                 [edges[i] for i in rising], [weights[i] for i in rising], -1.0
@@ -79,8 +93,7 @@ class ProgramFace(Face):
             if len(free) == len(rising):
                 raise Inexact("the shares did not converge")
             rising = free
-        if rising:
-            self.maximise([edges[rising[0]]], [1.0])
+        return [edges[index] for index in rising]
 
     def ceil(self, edges: list[Edge], weights: list[float], divides: bool) -> None:
         self.maximise([self._level(edges, weights, 1.0)[0]], [-1.0])

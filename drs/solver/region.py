@@ -6,6 +6,7 @@ from drs.solver.bounds import tighten
 from drs.solver.causes import explain
 from drs.solver.graph import CLOSE, INF, Arc, Inexact, Pool, Site, Unlimited, total
 from drs.solver.rules import solve_piece
+from drs.solver.tree import solve_tree
 
 
 class Region:
@@ -100,8 +101,9 @@ class Region:
                 ends[after].append(site)
         for index in range(len(pieces)):
             pools = [pool for pool in self.pools if pool.tied and _piece_of(pool.arcs) == index]
-            if pools or not _solve_line(pieces[index]):
-                solve_piece(ends[index], pieces[index], pools)
+            sites, arcs = ends[index], pieces[index]
+            if pools or not (_solve_line(arcs) or solve_tree(sites, arcs, index)):
+                solve_piece(sites, arcs, pools)
 
 
 def _position(site: Site) -> int:

@@ -39,6 +39,7 @@ def solve_piece(sites: list[Site], arcs: list[Arc], pools: list[Pool]) -> None:
         _refuse_if_fed(problem.edges[index], ghosts)
     for arc in arcs:
         arc.value = 0.0 if arc.slot in ghosts else problem.edges[arc.slot].flow
+    problem.release()
 
 
 class Rules:
@@ -141,10 +142,12 @@ class Rules:
         while waiting:
             later: list[Junction] = []
             for junction in waiting:
-                if self.face.settled(junction.trunk):
+                if not self.face.settled(junction.trunk):
+                    later.append(junction)
+                elif junction.last:
                     self._split(junction, False)
                 else:
-                    later.append(junction)
+                    self.face.deal(junction.sharing, junction.weights, junction.divides)
             if len(later) == len(waiting):  # in a loop, each total waits on another
                 self._split(later.pop(0), True)
             waiting = later
