@@ -51,7 +51,7 @@ class Ledger:
         self.rows: list[Activity] | None = None
         self.queue = self.account("queue")
         self.trips = self.visits = 0
-        self.waited = self.trip_time = self.trip_wait = 0.0
+        self.waited = self.trip_time = self.trip_wait = self.filled = 0.0
 
     def account(self, activity: str) -> Account:
         if activity not in self.accounts:
@@ -98,7 +98,7 @@ class Ledger:
             each.time = each.took = 0.0
             each.done = 0
         self.trips = self.visits = 0
-        self.waited = self.trip_time = self.trip_wait = 0.0
+        self.waited = self.trip_time = self.trip_wait = self.filled = 0.0
         if self.rows is not None:
             self.rows.clear()
 

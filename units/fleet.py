@@ -12,6 +12,7 @@ from drs.dimensions import Amount, Length
 from drs.errors import unknown
 from drs.randomness import distribution
 from units.diary import Account, Activity, Diary, Ledger
+from units.dock import Dock, Loader
 from units.steps import Doing, Material, Step
 from units.vehicle import Vehicle
 
@@ -95,6 +96,21 @@ class Fleet(drs.Part):
     def vehicles(self) -> list[Vehicle]:
         return list(self._vehicles.values())
 
+    @property
+    def on_board(self) -> float:
+        """The mass in its vehicles now, with what the transfers in hand have moved so far."""
+        mass = sum(vehicle.load for vehicle in self._vehicles.values())
+        for dock in self.plant.units.values():
+            transfer = dock.transfer if isinstance(dock, Dock) else None
+            if transfer and transfer.vehicle and transfer.vehicle.fleet is self:
+                mass += transfer.moved if isinstance(dock, Loader) else -transfer.moved
+        return float(mass)
+
+    @property
+    def filled(self) -> float:
+        """The mass put into its vehicles outside the plant, since the warm-up."""
+        return self._ledger.filled
+
     def start(self) -> None:
         if self.plant.tracing:
             self._ledger.rows = []
@@ -136,6 +152,7 @@ class Fleet(drs.Part):
 
     def fill(self, vehicle: Vehicle, material: Material = None) -> None:
         """Fill a vehicle outside the plant."""
+        self._ledger.filled += vehicle.payload - vehicle.load
         vehicle.load = vehicle.payload
         vehicle.material = self.material if material is None else material
 

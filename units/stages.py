@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Sequence
 from itertools import accumulate
-from typing import TYPE_CHECKING, Any
-
-import simpy
+from typing import TYPE_CHECKING
 
 import drs
 from drs import checks
@@ -41,39 +39,83 @@ class Stages:
     def __bool__(self) -> bool:
         return bool(self.cuts or self.trim)
 
-    def follow(
-        self, transfer: Transfer, diary: Diary, pause: Callable[[], float]
-    ) -> Generator[simpy.Event, Any, None]:
-        """See a transfer through its stages. The vehicle keeps the dock all the while."""
-        dock, activity = transfer.dock, diary.account.name
-        while transfer.began is None and not transfer.triggered and dock.transfer is not None:
-            yield dock.transfer
-        marks = [(cut * transfer.mass, True) for cut in self.cuts]
+    def marks(self, mass: float) -> list[tuple[float, bool]]:
+        """Where a transfer of `mass` pauses (True) or slows (False), the last first."""
+        marks = [(cut * mass, True) for cut in self.cuts]
         if self.trim:
-            marks.append((max(transfer.mass - self.trim, 0.0), False))
-        for mass, pauses in sorted(marks):
-            if mass > transfer.moved and not transfer.triggered:
-                yield from _reach(transfer, mass)
-            if transfer.triggered or not transfer.mass:
-                break
-            if pauses:
-                transfer.pause()
-                diary.switch(self.activity)
-                yield transfer.env.timeout(pause()) | transfer
-                diary.switch(activity)
-                transfer.resume()
-            else:
-                transfer.limit(self.trim_rate)
-        yield transfer
+            marks.append((max(mass - self.trim, 0.0), False))
+        return sorted(marks, reverse=True) if mass else []
 
 
-def _reach(transfer: Transfer, mass: float) -> Generator[simpy.Event, Any, None]:
-    reached = transfer.env.event()
-    gauge = "in" if isinstance(transfer.dock, Loader) else "out"
-    watch = transfer.dock.watch(gauge, mass - transfer.moved, reached.succeed)
-    yield reached | transfer
-    if not reached.triggered:
-        watch.cancel()
+class Follower:
+    """Sees one vehicle's transfers through their stages. It keeps the dock all the while."""
+
+    def __init__(
+        self, stages: Stages, plant: drs.Plant, diary: Diary, pause: Callable[[], float]
+    ) -> None:
+        self.stages = stages
+        self.diary = diary
+        self.pause = pause
+        self.timer = plant.timer(diary.ledger.name, self._resume)
+        self.watch: drs.Watch | None = None
+
+    def begin(self, transfer: Transfer) -> None:
+        self.transfer = transfer
+        self.gauge = "in" if isinstance(transfer.dock, Loader) else "out"
+        self.activity = self.diary.account.name
+        self.marks = self.stages.marks(transfer.mass)
+        self._go_on()
+
+    def end(self) -> None:
+        """Only a transfer that was cancelled leaves anything to clear up."""
+        if self.watch is not None:
+            self.watch.cancel()
+            self.watch = None
+        elif self.transfer.paused:
+            self.timer.cancel()
+            self.diary.switch(self.activity)
+
+    def _go_on(self) -> None:
+        if self.marks and not self.transfer.triggered:
+            ahead = self.marks[-1][0] - self.transfer.moved
+            self.watch = self.transfer.dock.watch(self.gauge, max(ahead, 0.0), self._reached)
+
+    def _reached(self) -> None:
+        self.watch = None
+        if self.transfer.triggered:
+            return
+        if self.marks.pop()[1]:
+            self.transfer.pause()
+            self.diary.switch(self.stages.activity)
+            self.timer.after(self.pause())
+        else:
+            self.transfer.limit(self.stages.trim_rate)
+            self._go_on()
+
+    def _resume(self) -> None:
+        self.diary.switch(self.activity)
+        self.transfer.resume()
+        self._go_on()
+
+
+class Locks:
+    """Keeps units idle for as long as any vehicle at one step locks them out."""
+
+    def __init__(self) -> None:
+        self._cause = f"locked out {id(self)}"
+        self._holds: dict[drs.Unit, int] = {}
+
+    def close(self, units: Sequence[drs.Unit]) -> None:
+        for unit in units:
+            self._holds[unit] = self._holds.get(unit, 0) + 1
+            unit.derate(0.0, self._cause)
+
+    def open(self, units: Sequence[drs.Unit]) -> None:
+        for unit in units:
+            self._holds[unit] -= 1
+            if not self._holds[unit]:
+                del self._holds[unit]
+                unit.derate(1.0, self._cause)
 
 
 def _cuts(parts: int | Sequence[float], what: str) -> list[float]:

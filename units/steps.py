@@ -13,7 +13,7 @@ from drs import checks
 from drs.dimensions import Duration, Mass, Rate
 from drs.randomness import distribution
 from units.dock import Dock, Loader, Unloader
-from units.stages import Stages
+from units.stages import Follower, Locks, Stages
 from units.vehicle import Vehicle
 
 if TYPE_CHECKING:
@@ -25,6 +25,8 @@ D = TypeVar("D", bound=Dock)
 Doing = Generator[simpy.Event, Any, None]
 
 Docks = Dock | str | Sequence[Dock | str]
+
+Units = drs.Unit | str | Sequence[drs.Unit | str]
 
 #: A product's name, or a table of fractions.
 Material = str | Mapping[str, float] | None
@@ -111,14 +113,18 @@ class Dump(Travel):
 
 
 class _Visit(Step):
-    def __init__(self, at: Docks, mass: float | None, stages: Stages, name: str | None) -> None:
+    def __init__(
+        self, at: Docks, mass: float | None, stages: Stages, locks_out: Units, name: str | None
+    ) -> None:
         super().__init__(name)
+        self.locks_out = list(locks_out) if isinstance(locks_out, (list, tuple)) else [locks_out]
         self._at = list(at) if isinstance(at, (list, tuple)) else [at]
         if not self._at or not all(isinstance(each, (Dock, str)) for each in self._at):
             raise drs.ModelError(f"{type(self).__name__.lower()} must name a unit, not {at!r}")
         self.at = at
         self.mass = math.inf if mass is None else checks.limit(mass, "mass")
         self._stages = stages
+        self._locks = Locks()
 
     def _dock(self, fleet: Fleet, at: Any, kind: type[D]) -> D:
         unit = fleet.plant.unit(at, by=fleet)
@@ -139,19 +145,33 @@ class _Visit(Step):
     ) -> Callable[[], Doing]:
         docks = [self._dock(fleet, at, kind) for at in self._at]
         only = docks[0] if len(docks) == 1 else None
-        diary, stages = fleet.diary(vehicle), self._stages or None
+        diary = fleet.diary(vehicle)
         pause = fleet.sampler(f"{cause}.pause", self._stages.pause, vehicle)
+        follower = Follower(self._stages, fleet.plant, diary, pause) if self._stages else None
         if self._stages.cuts:
             diary.ledger.account(self._stages.activity)
+        locked = [fleet.plant.unit(each, by=fleet) for each in self.locks_out]
+        if own := [dock.name for dock in docks if dock in locked]:
+            raise drs.ModelError(
+                f"{fleet.name} locks out {own[0]!r}, which it needs; take it out of locks_out"
+            )
 
         def do() -> Doing:
             dock = min(docks, key=_crowd) if only is None else only
             diary.place = dock.name
             diary.turn = transfer = request(dock)
-            if stages is None:
+            if follower is None and not locked:
                 yield transfer
-            else:
-                yield from stages.follow(transfer, diary, pause)
+                return
+            while transfer.began is None and not transfer.triggered and dock.transfer is not None:
+                yield dock.transfer
+            self._locks.close(locked)
+            if follower is not None:
+                follower.begin(transfer)
+            yield transfer
+            if follower is not None:
+                follower.end()
+            self._locks.open(locked)
 
         return do
 
@@ -165,6 +185,7 @@ class Load(_Visit):
 
     It takes at most `mass`, and no more than leaves it within the draught that `channel` allows.
     Between `hatches` the loader stops for `pause`. The last `trim` goes at up to `trim_rate`.
+    The units that it `locks_out` stand idle from the start of its turn to the end.
     """
 
     cargo = 1
@@ -179,10 +200,11 @@ class Load(_Visit):
         pause: Duration = 0,
         trim: Mass = 0,
         trim_rate: Rate | None = None,
+        locks_out: Units = (),
         name: str | None = None,
     ) -> None:
         stages = Stages(("hatches", "pause"), hatches, pause, trim, trim_rate)
-        super().__init__(at, mass, stages, name)
+        super().__init__(at, mass, stages, locks_out, name)
         self.channel = channel
 
     def plan(self, fleet: Fleet, vehicle: Vehicle, cause: str) -> Callable[[], Doing]:
@@ -207,6 +229,7 @@ class Unload(_Visit):
 
     It gives at most `mass`. Between `rakes` (or a ship's holds) the unloader stops for `shunt`.
     The last `trim` goes at up to `trim_rate`.
+    The units that it `locks_out` stand idle from the start of its turn to the end.
     """
 
     cargo = -1
@@ -220,9 +243,11 @@ class Unload(_Visit):
         shunt: Duration = 0,
         trim: Mass = 0,
         trim_rate: Rate | None = None,
+        locks_out: Units = (),
         name: str | None = None,
     ) -> None:
-        super().__init__(at, mass, Stages(("rakes", "shunt"), rakes, shunt, trim, trim_rate), name)
+        stages = Stages(("rakes", "shunt"), rakes, shunt, trim, trim_rate)
+        super().__init__(at, mass, stages, locks_out, name)
 
     def plan(self, fleet: Fleet, vehicle: Vehicle, cause: str) -> Callable[[], Doing]:
         def request(unloader: Unloader) -> Transfer:

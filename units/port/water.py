@@ -19,6 +19,9 @@ HAIR = 1e-8
 GRID = 64
 STRETCH = 8192
 
+#: Amplitude, speed and phase.
+Wave = tuple[float, float, float]
+
 
 class Turn(NamedTuple):
     """A high or a low water."""
@@ -70,41 +73,45 @@ class Water(ABC):
 class Harmonics(Water):
     """`mean`, plus amplitude × cos(speed × time − phase) for each wave. Angles are in radians."""
 
-    def __init__(
-        self, mean: float, waves: Sequence[tuple[float, float, float]], outlook: float
-    ) -> None:
+    def __init__(self, mean: float, waves: Sequence[Wave], outlook: float) -> None:
         self.mean = mean
-        self.waves = waves
+        self.waves = tuple(waves)
         self.highest = mean + sum(wave[0] for wave in waves)
         self.outlook = outlook
         self._gap = math.tau / max(wave[1] for wave in waves) / GRID
-        self._stretch = lru_cache(8)(self._find_turns)
 
     def height(self, time: float) -> float:
-        return self.mean + sum(a * math.cos(speed * time - lag) for a, speed, lag in self.waves)
+        return _height(self.mean, self.waves, time)
 
     def turns(self, since: float) -> Iterator[Turn]:
-        for number in count(math.floor(since / self._gap / STRETCH) - 1):
-            turns = self._stretch(number)
-            yield from turns[bisect_left(turns, (since,)) :]
+        for number in count(math.floor((since / self._gap - 1) / STRETCH)):
+            turns = _stretch(self.mean, self.waves, self._gap, number)
+            for place in range(bisect_left(turns, (since,)), len(turns)):
+                yield turns[place]
 
-    def _find_turns(self, number: int) -> list[Turn]:
-        """Bracket each change in the slope's sign, and halve all the brackets together."""
 
-        def rising(times: np.ndarray) -> np.ndarray:
-            fall = sum(a * speed * np.sin(speed * times - lag) for a, speed, lag in self.waves)
-            return np.asarray(fall) < 0
+@lru_cache(32)  # every replication meets the same tides
+def _stretch(mean: float, waves: tuple[Wave, ...], gap: float, number: int) -> list[Turn]:
+    """Bracket each change in the slope's sign, and halve all the brackets together."""
 
-        grid = (np.arange(number * STRETCH, (number + 1) * STRETCH + 1) + 0.5) * self._gap
-        rises = rising(grid)
-        found = np.flatnonzero(rises[:-1] != rises[1:])
-        early, late, high = grid[found], grid[found + 1], rises[found]
-        for _ in range(52):
-            middle = (early + late) / 2
-            before = rising(middle) == high
-            early, late = np.where(before, middle, early), np.where(before, late, middle)
-        pairs = zip(late.tolist(), high.tolist(), strict=True)
-        return [Turn(time, self.height(time), is_high) for time, is_high in pairs]
+    def rising(times: np.ndarray) -> np.ndarray:
+        fall = sum(a * speed * np.sin(speed * times - lag) for a, speed, lag in waves)
+        return np.asarray(fall) < 0
+
+    grid = (np.arange(number * STRETCH, (number + 1) * STRETCH + 1) + 0.5) * gap
+    rises = rising(grid)
+    found = np.flatnonzero(rises[:-1] != rises[1:])
+    early, late, high = grid[found], grid[found + 1], rises[found]
+    for _ in range(52):
+        middle = (early + late) / 2
+        before = rising(middle) == high
+        early, late = np.where(before, middle, early), np.where(before, late, middle)
+    pairs = zip(late.tolist(), high.tolist(), strict=True)
+    return [Turn(time, _height(mean, waves, time), is_high) for time, is_high in pairs]
+
+
+def _height(mean: float, waves: Sequence[Wave], time: float) -> float:
+    return mean + sum(a * math.cos(speed * time - lag) for a, speed, lag in waves)
 
 
 class Readings(Water):
