@@ -1,0 +1,49 @@
+"""Fits the three calibrated values to the observed means. Run it after changing an assumed one.
+
+python -m cases.iron_ore_terminal.calibration
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+import drs
+from cases.iron_ore_terminal.assumed import Assumed
+from cases.iron_ore_terminal.published import OBSERVED
+from cases.iron_ore_terminal.terminal import terminal
+from cases.iron_ore_terminal.upgrades import Upgrades
+
+#: Vessels a day are not among the aims: they follow from the trains, by the mass balance.
+VALUES = ("rail_time", "dumper_rate", "discharge_rate")
+AIMS = ("trains_per_day", "unloading_hours", "direct_percent")
+
+#: Apart from the seeds on which the fit is checked.
+SEED = 1000
+
+
+def misses(site: Assumed, reps: int) -> np.ndarray:
+    """How far each aim is from its observed mean, in half widths of its interval."""
+    runs = drs.replicate(lambda: terminal(site, Upgrades()), reps, seed=SEED)
+    return np.array([(runs[aim].mean - OBSERVED[aim][0]) / OBSERVED[aim][1] for aim in AIMS])
+
+
+def calibrate(site: Assumed, reps: int = 10, steps: int = 3) -> Assumed:
+    """Newton's method, with the slopes found once, from changes of 5%."""
+    miss = misses(site, reps)
+    slopes = [(misses(_scaled(site, each), reps) - miss) / 0.05 for each in 0.05 * np.eye(3)]
+    for _ in range(steps):
+        site = _scaled(site, np.linalg.solve(np.transpose(slopes), -miss))
+        miss = misses(site, reps)
+        print({name: round(getattr(site, name), 2) for name in VALUES}, "off by", miss.round(2))
+    return site
+
+
+def _scaled(site: Assumed, changes: np.ndarray) -> Assumed:
+    pairs = zip(VALUES, changes.tolist(), strict=True)
+    return replace(site, **{name: getattr(site, name) * (1 + by) for name, by in pairs})
+
+
+if __name__ == "__main__":
+    calibrate(Assumed())

@@ -1,0 +1,46 @@
+"""A unit of our own: the ship loader."""
+
+from __future__ import annotations
+
+import drs
+from drs import checks
+from drs.dimensions import Rate, Time
+from units import Loader
+
+DAY = 24
+
+
+class ShipLoader(Loader):
+    """A loader that may run for `hours` in each day, and then stands idle until midnight.
+
+    Only time with ore on its boom counts. A new value of `hours` holds from the next midnight.
+    """
+
+    hours = drs.Setting(checks.amount)
+
+    def __init__(self, name: str, rate: Rate, hours: Time = DAY) -> None:
+        super().__init__(name, rate)
+        self.hours = hours
+        self.resting = False
+        self._allowance: drs.Watch | None = None
+
+    def limits(self) -> drs.Boundary:
+        """All that the solver needs to know. It asks again when a public attribute is set."""
+        return drs.Boundary(take=0, give=0, state="idle") if self.resting else super().limits()
+
+    def start(self) -> None:
+        super().start()
+        self._midnight = self.plant.timer(self.name, self._begin_day)
+        self._begin_day()
+
+    def _begin_day(self) -> None:
+        self._midnight.after(DAY)
+        if self.resting:
+            self.resting = False
+        if self._allowance is not None:
+            self._allowance.cancel()
+        if self.hours < DAY:
+            self._allowance = self.watch("working", self.hours, self._rest)
+
+    def _rest(self) -> None:
+        self.resting = True
