@@ -70,7 +70,7 @@ def _groups(result: Bottlenecks) -> str:
     for each in result.ranking:
         names = ", ".join(each.limits)
         if each in result.groups:
-            doubt = "" if each.minimal else " The runs were spent; fewer of them may be enough."
+            doubt = "" if each.minimal else " The search was cut short; fewer may be enough."
             lines.append(f"These bind only together: {names}.{doubt}")
         elif len(each.limits) > 3:
             lines.append(f"These equal rates in a row were relaxed together: {names}.")
@@ -107,7 +107,7 @@ def _causes(result: Bottlenecks, chosen: Sequence[str]) -> str:
             share = f"{time / result.elapsed:.1%}"
             rows.append([unit * (place == 0), state, figure(time, 4), share, cause])
     if not rows:
-        return "No unit was starved or blocked." if not (chosen or result.stops) else ""
+        return "No unit was starved or blocked." if result.elapsed and not result.stops else ""
     heads = ["unit", "stood", f"time ({result.plant.time_unit})", "", "root cause"]
     more = "" if chosen or len(shown) == len(stops) else "; --unit shows others"
     return f"Why units stood still, in one run{more}:\n{table_with_names(heads, rows)}"

@@ -46,50 +46,41 @@ class Walk:
         self._known: dict[tuple[Unit, bool], Causes] = {}
 
     def causes(self, unit: Unit, starved: bool) -> Causes:
-        """Why it gets no material or, unless `starved`, no room. There is always one or more."""
-        row = []
-        while (unit, starved) not in self._known:
-            row.append(unit)
-            ahead = self._plain_neighbour(unit, starved)
-            if ahead is None or ahead is row[0]:
-                self._known[unit, starved] = self._search(unit, starved)
-            else:
-                unit = ahead
-        found = self._known[unit, starved]
-        for each in row:
-            self._known[each, starved] = found
-        return found
+        """Why it gets no material or, unless `starved`, no room. There is always one or more.
 
-    def _plain_neighbour(self, unit: Unit, starved: bool) -> Unit | None:
-        """The next unit in a row of plain limits, if it is still for just the same causes."""
+        It is quickest to ask first of the units that are nearest to the cause.
+        """
         node = unit._node
-        if node.arc is None or node.intake == 0.0 or self._spent:
-            return None
-        other: Unit = unit.inlets[0].source if starved else unit.outlets[0].target
-        next_node = other._node
-        alike = next_node.arc is not None and next_node.state == node.state
-        return other if alike and next_node.intake > 0.0 else None
-
-    def _search(self, start: Unit, starved: bool) -> Causes:
-        node = start._node
-        links = start.inlets if starved else start.outlets
+        links = unit.inlets if starved else unit.outlets
         if not links or (node.intake if starved else node.output) == 0.0:
-            return self._own(start, starved, "")
+            return self._own(unit, starved, "")
+        if node.arc is not None and not self._spent:  # a short cut, for a row of plain limits
+            other = links[0].source if starved else links[0].target
+            if other._node.arc is not None and (found := self._known.get((other, starved))):
+                self._known[unit, starved] = found
+                return found
+        seen = {(unit, starved, "")}
+        if found := self._search(seen):
+            self._known[unit, starved] = found
+        return found or self._dead_end(seen, unit, starved)
+
+    def _search(self, seen: set[Want]) -> Causes:
         found: list[Cause] = []
-        todo: list[Want] = [(start, starved, "")]
-        seen = {(start, starved): ""}
+        todo = list(seen)
         while todo:
             unit, dry, through = todo.pop()
-            if not dry and unit.name in self._spent:
+            if known := self._known.get((unit, dry)):
+                found += [Cause(*cause[:2], through) for cause in known] if through else known
+            elif not dry and unit.name in self._spent:
                 found.append(Cause(self._spent[unit.name], "used up", through))
-                continue
-            for link in _wanting(unit, dry):
-                causes, want = self._cross(link, dry, through)
-                found += causes
-                if want is not None and want[:2] not in seen:
-                    seen[want[:2]] = want[2]
-                    todo.append(want)
-        return tuple(sorted(set(found))) or self._dead_end(seen, start, starved)
+            else:
+                for link in _wanting(unit, dry):
+                    causes, want = self._cross(link, dry, through)
+                    found += causes
+                    if want is not None and want not in seen:
+                        seen.add(want)
+                        todo.append(want)
+        return tuple(sorted(set(found)) if len(found) > 1 else found)
 
     def _cross(self, link: Link, dry: bool, through: str) -> tuple[Causes, Want | None]:
         """The causes at the other end of a still link, or else where to look next."""
@@ -104,36 +95,36 @@ class Walk:
             if waits:  # a batch that is itself waiting to fill, or to purge
                 return (), (unit, dry, through or f"{name} {self._reasons.shut(unit, not dry)}")
             return self._own(unit, not dry, through), None
-        if _is_closed(unit, link, dry):
+        ratio = _is_ratio(unit, dry)
+        if ratio and _is_closed(unit, link, dry):
             return (Cause(name, "set to another branch", through),), None
         if (node.outflow if dry else node.inflow) > 0.0:
             return (Cause(name, "serving other branches", through),), None
         if node.kind == STORE and node.pace == 0.0 and node.floor < node.ceiling:
             if not (node.may_draw if dry else node.may_keep):
                 bound = "empty" if dry else "full"
-                if beyond and far > 0.0:
-                    return (), (unit, dry, through or f"{name} {bound}")
-                return (Cause(name, bound, through),), None
+                if not beyond:
+                    return (Cause(name, bound, through),), None
+                through = through or f"{name} {bound}"
+                return ((), (unit, dry, through)) if far else (self._own(unit, dry, through), None)
         elif waits:
             return (), (unit, dry, through)
-        if _is_ratio(unit, dry):  # it is stalled by another of its branches
+        if ratio:  # it is stalled by another of its branches
             return (), (unit, not dry, through)
         return ((Cause(name, "holding back", through),) if node.opaque else ()), None
 
     def _own(self, unit: Unit, intake: bool, through: str) -> Causes:
         return tuple(Cause(*root, through) for root in self._reasons.roots(unit, intake))
 
-    def _dead_end(
-        self, seen: Mapping[tuple[Unit, bool], str], start: Unit, starved: bool
-    ) -> Causes:
+    def _dead_end(self, seen: set[Want], start: Unit, starved: bool) -> Causes:
         """Nothing on the way is shut: a shared limit, a black box, or a loop that has locked."""
-        units = [unit for unit, _ in seen]
+        units = [unit for unit, _, _ in seen]
         limits = {self._spent[u.name] for u in units if u.name in self._spent}
         if limits := limits or set(self._spent.values()):
             return tuple(Cause(name, "used up") for name in sorted(limits))
         if boxes := sorted({unit.name for unit in units if unit._node.opaque}):
             return tuple(Cause(name, "holding back") for name in boxes)
-        stores = {store.rpartition(" ")[::2] for store in seen.values() if store}
+        stores = {store.rpartition(" ")[::2] for _, _, store in seen if store}
         reason = "nothing feeds its loop" if starved else "no way out"
         return tuple(Cause(*store) for store in sorted(stores)) or (Cause(start.name, reason),)
 
@@ -147,8 +138,6 @@ def _is_ratio(unit: Unit, outlets: bool) -> bool:
 
 
 def _is_closed(unit: Unit, link: Link, outlets: bool) -> bool:
-    if not _is_ratio(unit, outlets):
-        return False
     place = (unit.outlets if outlets else unit.inlets).index(link)
     return bool(_split(unit, outlets).weights[place] == 0.0)
 
@@ -156,7 +145,7 @@ def _is_closed(unit: Unit, link: Link, outlets: bool) -> bool:
 def _wanting(unit: Unit, dry: bool) -> Iterable[Link]:
     """The links that keep it still: all of them or, with a fixed ratio, those that fail it."""
     links: list[Any] = unit.inlets if dry else unit.outlets
-    if not _is_ratio(unit, not dry):
+    if len(links) == 1 or not _split(unit, not dry).fixed:
         return links
     weights = _split(unit, not dry).weights
     used = [link for link, weight in zip(links, weights, strict=True) if weight > 0.0]

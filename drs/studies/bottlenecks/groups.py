@@ -11,39 +11,43 @@ from drs.studies.bottlenecks.trials import Trials
 #: Limits bind only together if without any one of them less than this share of their gain is left.
 SHARE = 0.3
 
-#: A group is looked for only if it may gain this share of what the best single limit does.
-WORTH = 0.1
-
-MOST_GROUPS = 5
+MOST_GROUPS = 8
 
 JOINING = ("rate", "capacity", "count", "time")
 
 
 class Groups:
-    """`alone` has the gains of single candidates, where they are known. The search runs on the
-    replications `numbers`, once those of `check`, if any, show that there is something to find."""
+    """Searches on the replications `numbers`, once those of any `check` show that it is worth it.
+
+    `alone` has the most that each candidate gains by itself, where that is known.
+    """
 
     def __init__(
         self, trials: Trials, alone: Mapping[Candidate, float], numbers: range, check: range | None
     ) -> None:
+        #: Whether the runs were spent before the search had ended.
+        self.cut_short = False
+        #: The last group, if it may hold more limits than it needs.
+        self.unsifted: Lot = ()
         self._trials = trials
         self._alone = alone
         self._numbers = numbers
         self._check = check
         self._gains: dict[frozenset[Candidate], float] = {frozenset(): 0.0}
-        self._cut_short = False
 
-    def among(self, candidates: Sequence[Candidate]) -> Iterator[tuple[Lot, bool]]:
-        """Each group, and whether the runs sufficed to show that it needs all of its members."""
-        least = max(self._trials.noise, WORTH * max(self._alone.values(), default=0.0))
+    def among(self, candidates: Sequence[Candidate], least: float) -> Iterator[Lot]:
+        """Groups that have no member in common, while the rest together gain more than `least`."""
         pool = tuple(each for each in candidates if each[0].kind in JOINING)
-        for _ in range(MOST_GROUPS):
+        for turn in range(MOST_GROUPS + 1):
             pool = self._weak(pool)
-            if len(pool) < 2 or self._gain(pool) <= least or not self._is_real(pool):
+            if len(pool) < 2 or not self._gain(pool) > least or not self._is_real(pool):
                 return
-            group = self._shrunk(pool)
-            if len(group) > 1 or group[0] not in self._alone:
-                yield group, not self._cut_short
+            group = self._shrunk(pool) if turn < MOST_GROUPS else pool
+            if self.cut_short or turn == MOST_GROUPS:
+                self.unsifted = group
+                yield group
+                return
+            yield group
             pool = tuple(each for each in pool if each not in group)
 
     def _weak(self, pool: Lot) -> Lot:
@@ -69,7 +73,7 @@ class Groups:
         while True:
             core = self._core((), pool, SHARE * self._gain(pool), False)
             core = tuple(each for each in pool if each in core)
-            if len(core) in (1, len(pool)) or self._cut_short:
+            if len(core) in (1, len(pool)) or self.cut_short:
                 return core
             pool = core
 
@@ -87,8 +91,8 @@ class Groups:
         """0 once the runs are spent, so that no member is dropped untried."""
         key = frozenset(lot)
         if key not in self._gains:
-            if not self._trials.affords(len(self._numbers)):
-                self._cut_short = True
+            if not self._trials.affords(2 * len(self._numbers)):  # one is kept for the result
+                self.cut_short = True
                 return 0.0
             self._gains[key] = self._trials.gains([flat(lot)], self._numbers)[0].mean
         return self._gains[key]

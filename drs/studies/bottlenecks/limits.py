@@ -26,10 +26,10 @@ TIMES = {"units": ("duration",), "shovels": ("time",), "dumps": ("time",), "arri
 COUNTS = ("count", "capacity", "per_window")
 
 #: An uptime that no run outlasts. Unlike an empty list of units, it keeps every stream's name.
-NEVER = 1e100
+NEVER = 1e25
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Limit:
     """`kind` is "rate", "capacity", "count", "time", "availability", "outages" or "parameter".
 
@@ -73,7 +73,11 @@ def limits_of(plant: Plant, use: Use, step: float) -> list[Limit]:
 def _kind(part: Any, key: str) -> str:
     if part.section in (*OUTAGES, "charters", "controllers", "rate_tables"):
         return ""
-    if key in ("rate", "rates") or key.endswith("_rate") or _is_rate(_hint(type(part), key)):
+    if (
+        key in ("rate", "rates")
+        or key.endswith("_rate")
+        or get_args(hint(type(part), key))[1:] == ("rate",)
+    ):
         return "rate"
     if key in SIZES.get(part.section, ()):
         return "capacity"
@@ -82,8 +86,9 @@ def _kind(part: Any, key: str) -> str:
     return "count" if key in COUNTS else ""
 
 
-def _is_rate(hint: object) -> bool:
-    return get_args(hint)[1:] == ("rate",)
+def hint(maker: Any, key: str) -> Any:
+    """The annotation of an argument of a class or a function."""
+    return _hint(maker, key)
 
 
 def _is_box(part: object) -> bool:

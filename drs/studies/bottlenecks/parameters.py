@@ -3,36 +3,47 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 
 from drs.errors import Error
 from drs.files.changes import Change
-from drs.files.construct import _hint
 from drs.files.model import Model
 from drs.kernel.part import arguments
 from drs.kernel.plant import Plant
-from drs.studies.bottlenecks.limits import Limit, arrow, size_of
+from drs.studies.bottlenecks.limits import Limit, arrow, hint, size_of
+from drs.studies.bottlenecks.result import Screened
 from drs.studies.task import caught
 
 #: Arguments of these names pick a variant or the length of the run, and measure no equipment.
 LABELS = ("stage", "scenario", "sample", "case", "variant", "seed", "replication", "runs", "until")
 
 
-def parameters_of(model: Model, plant: Plant, step: float) -> Iterator[Limit]:
-    """Each one up and down, since nothing says which way is the better."""
+def parameters_of(model: Model, plant: Plant, step: float) -> tuple[list[Limit], list[Screened]]:
+    """Each one up and down, since nothing says which way is the better; and those passed over."""
     build = model._recipe.content
+    limits, passed = [], []
     for name in arguments(build) if callable(build) else ():
         with caught():
             value = model.value(name)
-        if name in LABELS or not 0 < (size := size_of(value)) < math.inf:
+        if not math.isfinite(size_of(value)):
             continue
-        whole = isinstance(value, int) and _hint(build, name) in (int, int | None, None)
+        whole = isinstance(value, int) and hint(build, name) in (int, int | None, None)
+        ways = [] if name in LABELS else _ways(name, size_of(value), whole, step)
+        ways = [way for way in ways if _is_comparable(model.varied(way.settings), plant)]
+        limits += ways
+        passed += [] if ways else [name]
+    return limits, [Screened(tuple(passed), "not taken for a limit")] * bool(passed)
+
+
+def _ways(name: str, size: float, whole: bool, step: float) -> list[Limit]:
+    if whole:
         more = max(1, round(size * step))
-        up, down = (size + more, size - more) if whole else (size * (1 + step), size / (1 + step))
-        for new in (up, down):
-            change = Change(new - size) if whole else Change(100 * (new / size - 1), "%")
-            if _is_comparable(model.varied({name: change}), plant):
-                yield Limit(name, "parameter", arrow(size, new), ((name, change),))
+        changes = [Change(more), Change(-more)] if size >= more else [Change(more)]
+    else:
+        changes = [Change(100 * step, "%"), Change(-100 * step / (1 + step), "%")] * bool(size)
+    return [
+        Limit(name, "parameter", arrow(size, change.apply(size)), ((name, change),))
+        for change in changes
+    ]
 
 
 def _is_comparable(variant: Model, plant: Plant) -> bool:

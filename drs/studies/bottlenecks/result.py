@@ -18,9 +18,9 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Relief:
-    """The `gain` in the target when the `limits` are relaxed. More than one bind only together.
+    """The `gain` in the target when the `limits` are relaxed. Several bind only together.
 
-    A group is not `minimal` if the runs were spent before each member was shown to be needed.
+    A group is not `minimal` if the search ended before each member was shown to be needed.
     """
 
     name: str

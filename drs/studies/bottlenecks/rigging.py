@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from drs.files.model import Model
@@ -15,6 +15,8 @@ from drs.randomness import Distribution
 from drs.studies.bottlenecks.probe import Probe, intercept
 from drs.studies.bottlenecks.tracer import Tracer
 from drs.studies.parcel import Packer, Parcel
+from drs.studies.runner import Runner
+from drs.studies.sample import Sample
 from drs.studies.task import Task
 
 
@@ -50,6 +52,17 @@ class Rig:
     def __reduce__(self) -> tuple[Any, ...]:
         """The model travels to a worker just as it would by itself."""
         return _unpacked, (Packer().pack(Task(self.model, 0, 0)), self.fittings)
+
+
+class RigRunner(Runner):
+    """A run that fails is replayed without its fittings, since no command can give them."""
+
+    def _report(self, label: str, sample: Sample, strict: bool) -> None:
+        if isinstance(rig := sample.model.source, Rig):
+            sample = replace(sample, model=rig.model)
+            if any(fitting.how != "watch" for fitting in rig.fittings):
+                label += "(the replay lacks what is relaxed throughout the run) "
+        super()._report(label, sample, strict)
 
 
 def _unpacked(parcel: Parcel, fittings: tuple[Fitting, ...]) -> Rig:

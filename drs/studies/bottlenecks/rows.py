@@ -8,6 +8,7 @@ from drs.kernel.node import STORE
 from drs.kernel.plant import Plant
 from drs.kernel.unit import Unit
 from drs.studies.bottlenecks.limits import Limit
+from drs.studies.bottlenecks.order import downstream
 from drs.studies.bottlenecks.probe import Use
 
 #: Limits that are relaxed as one.
@@ -16,13 +17,14 @@ Candidate = tuple[Limit, ...]
 
 def in_rows(limits: Sequence[Limit], plant: Plant, use: Use) -> list[Candidate]:
     """Each limit alone, but for equal rates in a row. Neighbours in the plant come together."""
-    places = _places(plant)
+    heads = _heads(plant)
+    places = {unit.name: place for place, unit in enumerate(downstream(plant))}
     rows: dict[object, list[Limit]] = {}
-    for limit in sorted(limits, key=lambda each: places.get(_owner(each), ("", 0))):
+    for limit in sorted(limits, key=lambda each: places.get(_owner(each), len(places))):
         name = _owner(limit)
         plain = limit.name.endswith(".rate") and limit.settings and name not in use.derated
-        if plain and name in places and _is_plain(plant[name]):
-            rows.setdefault((places[name][0], limit.value), []).append(limit)
+        if plain and name in heads and _is_plain(plant[name]):
+            rows.setdefault((heads[name], limit.value), []).append(limit)
         else:
             rows[limit.name, limit.change] = [limit]
     return [tuple(row) for row in rows.values()]
@@ -39,8 +41,8 @@ def _is_plain(unit: Unit) -> bool:
     return ours and unit._node.kind != STORE and not other_rates
 
 
-def _places(plant: Plant) -> dict[str, tuple[str, int]]:
-    """The first unit of each unit's row, and its place in that row."""
+def _heads(plant: Plant) -> dict[str, str]:
+    """The first unit of each unit's row."""
     units = plant.units
     after = {
         name: link.target.name
@@ -50,10 +52,10 @@ def _places(plant: Plant) -> dict[str, tuple[str, int]]:
         and _is_plain(unit)
         and _is_plain(link.target)
     }
-    places = {}
+    heads = {}
     for first in units.keys() - after.values():
-        name, place = first, 0
+        name = first
         while name:
-            places[name] = (first, place)
-            name, place = after.get(name, ""), place + 1
-    return places
+            heads[name] = first
+            name = after.get(name, "")
+    return heads

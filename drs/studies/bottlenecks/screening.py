@@ -20,14 +20,15 @@ def flat(lot: Sequence[Candidate]) -> list[Limit]:
 
 
 def screen(trials: Trials, candidates: Sequence[Candidate], numbers: range) -> dict[Lot, float]:
-    """The gain of each lot. A lot is one candidate, as far as the runs allow.
-
-    Otherwise this is sequential bifurcation: the most promising lot is halved again and again.
-    """
+    """The gain of each lot: of each candidate or, if the runs are too few, of each kind."""
     lots: list[Lot] = [(each,) for each in candidates]
     if not trials.affords(len(lots) * len(numbers)):
         lots = _first_lots(trials, candidates, len(numbers))
-    gains = _gains(trials, lots, numbers)
+    return _gains(trials, lots, numbers)
+
+
+def halve(trials: Trials, gains: dict[Lot, float], numbers: range) -> None:
+    """Sequential bifurcation: split the most promising lot, for as long as the runs last."""
     while trials.affords(2 * len(numbers)):
         open_lots = [lot for lot, gain in gains.items() if len(lot) > 1 and gain > trials.noise]
         if not open_lots:
@@ -35,7 +36,6 @@ def screen(trials: Trials, candidates: Sequence[Candidate], numbers: range) -> d
         lot = max(open_lots, key=lambda each: gains[each] / math.sqrt(len(each)))
         del gains[lot]
         gains |= _gains(trials, [lot[: len(lot) // 2], lot[len(lot) // 2 :]], numbers)
-    return gains
 
 
 def _first_lots(trials: Trials, candidates: Sequence[Candidate], reps: int) -> list[Lot]:

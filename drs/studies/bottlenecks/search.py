@@ -12,13 +12,17 @@ from drs.studies.bottlenecks.limits import Limit, percent
 from drs.studies.bottlenecks.probe import REACHED
 from drs.studies.bottlenecks.result import Relief, Screened
 from drs.studies.bottlenecks.rows import Candidate
-from drs.studies.bottlenecks.screening import Lot, flat, screen
+from drs.studies.bottlenecks.screening import Lot, flat, halve, screen
 from drs.studies.bottlenecks.trials import Trials, label
 from drs.studies.estimate import Estimate
 from drs.studies.sample import Sample
 
 #: The replications of the screening, unless the runs are limited: then it is one.
 SCREENING = 3
+
+#: A group is looked for only if it may gain this share of what the best single limit does:
+#: with any number of runs, and with a limited number.
+WORTH, WORTH_OF_FEW = 0.1, 0.5
 
 #: The fewest runs with which a screening can find anything.
 LEAST_SEARCH = 8
@@ -60,26 +64,39 @@ class Search:
         self._trials = trials
         self._plan = plan
         self._step = step
+        self._unsifted: Lot = ()
 
     def run(self, candidates: Sequence[Candidate]) -> None:
         trials, plan = self._trials, self._plan
         live = self._without_slack(candidates)
         few = len(live) <= plan.top and math.isinf(plan.runs)
-        reserve = 0 if plan.exact else plan.top * len(plan.final)
-        trials.allowed = trials.spent + 0.75 * (plan.runs - reserve - trials.spent)
+        searching = plan.runs - (0 if plan.exact else plan.top * len(plan.final))
+        trials.allowed = searching
         lots = screen(trials, live, plan.final if few else plan.first)
-        alone = {lot[0]: gain for lot, gain in lots.items() if len(lot) == 1 and gain == gain}
-        trials.allowed = plan.runs - reserve
-        check = plan.final if math.isinf(plan.runs) else None
+        trials.allowed = (trials.spent + searching) / 2  # the groups may need the other half
+        halve(trials, lots, plan.first)
+        trials.allowed = searching
         near = [each for each in candidates if each in live or _use(each) * (1 + self._step) > 1]
-        groups = dict(Groups(trials, alone, plan.first, check).among(near))
-        leaders: list[Lot] = [(each,) for each in sorted(alone, key=lambda each: -alone[each])]
+        groups = self._groups(near, lots)
+        trials.gains([flat(group) for group in groups], plan.first)
+        halve(trials, lots, plan.first)
+        leaders = list(dict.fromkeys([lot for lot in lots if len(lot) == 1] + groups))
         if not (few or plan.exact):
-            leaders = self._leaders(leaders, list(groups))
-        else:
-            leaders += groups
-        self._rank(leaders, groups)
+            leaders = self._leaders(leaders, groups)
+        self._rank(leaders)
         self._account(live, lots, leaders)
+
+    def _groups(self, candidates: list[Candidate], lots: dict[Lot, float]) -> list[Lot]:
+        plan, free = self._plan, math.isinf(self._plan.runs)
+        alone = {each: gain for lot, gain in lots.items() for each in lot if not math.isnan(gain)}
+        best = max([gain for lot, gain in lots.items() if len(lot) == 1 and gain > 0], default=0.0)
+        least = max(self._trials.noise, best * (WORTH if free else WORTH_OF_FEW))
+        search = Groups(self._trials, alone, plan.first, plan.final if free else None)
+        groups = list(search.among(candidates, least))
+        self._unsifted = search.unsifted
+        if search.cut_short and not search.unsifted:
+            self.notes.append("no runs were left to look for limits that bind together; allow more")
+        return groups
 
     def _without_slack(self, candidates: Sequence[Candidate]) -> list[Candidate]:
         """Those never reached are dropped, if relaxing them all at once indeed changes nothing."""
@@ -89,14 +106,14 @@ class Search:
             return [each for each in candidates if each not in slack]
         return list(candidates)
 
-    def _leaders(self, singles: list[Lot], groups: list[Lot]) -> list[Lot]:
-        lots = list(dict.fromkeys(singles + groups))
+    def _leaders(self, lots: list[Lot], groups: list[Lot]) -> list[Lot]:
         gains = self._trials.gains([flat(lot) for lot in lots], self._plan.first)
-        first = {lot: gain.mean for lot, gain in zip(lots, gains, strict=True)}
-        best = sorted(lots, key=lambda lot: -first[lot])[: self._plan.top]
-        return list(dict.fromkeys(best + groups)) if math.isinf(self._plan.runs) else best
+        first = {lot: gain.mean for lot, gain in zip(lots, gains, strict=True) if gain.count}
+        best = sorted(first, key=lambda lot: -first[lot])[: self._plan.top]
+        joint = [lot for lot in groups if len(lot) > 1]
+        return list(dict.fromkeys(best + joint)) if math.isinf(self._plan.runs) else best
 
-    def _rank(self, leaders: list[Lot], groups: dict[Lot, bool]) -> None:
+    def _rank(self, leaders: list[Lot]) -> None:
         final = self._plan.final
         found = self._trials.gains([flat(lot) for lot in leaders], final)
         gains = {lot: gain for lot, gain in zip(leaders, found, strict=True) if gain.count}
@@ -107,7 +124,7 @@ class Search:
                 continue
             if (name := label(limits)) not in self.samples:  # of a parameter, the better way
                 width = 0.0 if self._plan.exact else gain.half_width
-                change, minimal = self._change(limits), groups.get(lot, True)
+                change, minimal = self._change(limits), lot != self._unsifted
                 self.ranking.append(Relief(name, gain.mean, width, change, _names(lot), minimal))
                 self.samples[name] = self._trials.sample(limits, final)
 
@@ -125,7 +142,7 @@ class Search:
         for lot, gain in sorted(lots.items(), key=lambda pair: -pair[1]):
             if label(flat(lot)) in self.samples:
                 continue
-            if gain != gain or lot in leaders:
+            if math.isnan(gain) or lot in leaders:
                 self.screened.append(Screened(_names(lot), "no run gave a value"))
                 continue
             reason = "behind in the screening" if len(lot) == 1 else "screened as one set"

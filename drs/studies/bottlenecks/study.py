@@ -13,7 +13,7 @@ from drs.studies.bottlenecks import probe, tracer
 from drs.studies.bottlenecks.limits import Limit, limits_of
 from drs.studies.bottlenecks.parameters import parameters_of
 from drs.studies.bottlenecks.result import Bottlenecks, Screened, Stop
-from drs.studies.bottlenecks.rigging import Fitting, rigged
+from drs.studies.bottlenecks.rigging import Fitting, RigRunner, rigged
 from drs.studies.bottlenecks.rows import in_rows
 from drs.studies.bottlenecks.search import Plan, Search
 from drs.studies.bottlenecks.trials import Trials
@@ -22,6 +22,9 @@ from drs.studies.sample import Run, Sample
 from drs.studies.warmup import Warmup, detect, prepared
 
 Patterns = Iterable[str] | str
+
+#: The runs that show whether the target exists, and whether anything is random.
+FIRST_RUNS = 5
 
 
 def bottlenecks(
@@ -52,20 +55,18 @@ def bottlenecks(
     runs = None if runs is None else at_least(1, runs, "runs")
     plan = Plan.of(at_least(1, reps, "reps"), at_least(1, top, "top"), runs)
     model, study = prepared(model, warmup, "bottlenecks")
-    with Runner(model, study, seed=seed, jobs=jobs, out=out, cluster=cluster) as runner:
+    with RigRunner(model, study, seed=seed, jobs=jobs, out=out, cluster=cluster) as runner:
         used = detect(runner, [model]) if warmup == "auto" else runner.plant.warmup
         if warmup == "auto":
             model = model.varied({"warmup": used})
-        watched = runner.run({"base": rigged(model, [Fitting("watch")])}, range(plan.first.stop))
-        seen = watched["base"].runs
-        base = Sample(model, tuple(map(_plain, seen)), watched["base"].failed)
-        base.require(target)
-        if len({run.value(target) for run in seen}) == 1 and not any(run.random for run in seen):
+        watched, exact = _watch(runner, model, target, plan)
+        if exact:
             plan = replace(plan, first=range(1), final=range(1), exact=True)
+        seen = watched.runs
+        base = Sample(model, tuple(map(_plain, seen)), watched.failed)
         use = probe.Use.of(seen)
-        limits = limits_of(runner.plant, use, step)
-        limits += parameters_of(model, runner.build(model), step)
-        limits, left_out = _picked(limits, only, skip)
+        parameters, passed = parameters_of(model, runner.build(model), step)
+        limits, left_out = _picked(limits_of(runner.plant, use, step) + parameters, only, skip)
         trials = Trials(runner, base, target, minimise)
         search = Search(trials, plan, step)
         search.run(in_rows(limits, runner.plant, use))
@@ -80,9 +81,9 @@ def bottlenecks(
         step=step,
         base=replace(estimate, half_width=0.0) if plan.exact else estimate,
         ranking=search.ranking,
-        screened=[*search.screened, *left_out],
+        screened=[*search.screened, *left_out, *passed],
         stops=_stops(seen[0]),
-        elapsed=seen[0].time - used,
+        elapsed=0.0 if seen[0].replication else seen[0].time - used,
         samples={"base": base} | search.samples,
         plant=runner.plant,
         seed=runner.seed,
@@ -92,6 +93,21 @@ def bottlenecks(
         notes=runner.notes,
         failures=runner.failures,
     )
+
+
+def _watch(runner: Runner, model: Model, target: str, plan: Plan) -> tuple[Sample, bool]:
+    """The base's runs, with instruments; and whether they are all the same, so that one will do."""
+    models = {"base": rigged(model, [Fitting("watch")])}
+    count = plan.first.stop
+    first = runner.run(models, range(min(count, FIRST_RUNS)))["base"]
+    plain = Sample(model, tuple(map(_plain, first.runs)))
+    plain.require(target)
+    alike = all(repr(run.metrics) == repr(plain.runs[0].metrics) for run in plain.runs)
+    exact = alike and not first.failed and not any(run.random for run in first.runs)
+    if exact or count <= FIRST_RUNS:
+        return first, exact
+    rest = runner.run(models, range(FIRST_RUNS, count), strict=False)["base"]
+    return Sample(first.model, first.runs + rest.runs, first.failed + rest.failed), False
 
 
 def _plain(run: Run) -> Run:

@@ -15,6 +15,7 @@ from drs.kernel.shared_limit import SharedLimit
 from drs.kernel.unit import Unit
 from drs.studies.bottlenecks.causes import GAP, Cause, Causes, Walk, is_belt
 from drs.studies.bottlenecks.gaps import Gaps, resolved
+from drs.studies.bottlenecks.order import downstream
 from drs.studies.bottlenecks.reasons import Reasons
 
 NAME = "(causes)"
@@ -48,7 +49,7 @@ class Tracer(Part):
         super().__init__(NAME)
         self._reasons = Reasons(plant)
         self._limits = [part for part in plant.parts.values() if isinstance(part, SharedLimit)]
-        self._units: dict[str, Unit] = {}
+        self._units: list[Unit] = []  # upstream first
         self._belts: dict[str, Gaps] = {}
         self._looks: dict[str, object] = {}  # all that a verdict needs to know of each unit
         self._verdicts: dict[object, Verdict] = {}
@@ -78,7 +79,7 @@ class Tracer(Part):
         for unit in units:
             node, name = unit._node, unit.name
             if name not in looks:
-                self._units[name] = unit
+                self._units = []
                 if is_belt(unit):
                     self._belts[name] = Gaps(unit)
             plain = node.arc is not None and node.intake > 0.0
@@ -108,12 +109,13 @@ class Tracer(Part):
     def _judge(self, spent: list[SharedLimit]) -> Verdict:
         walk = Walk(self._reasons, self._belts, {each.name: each.members() for each in spent})
         verdict = Verdict([], [], {})
-        for name, unit in self._units.items():
-            state = unit._node.state
-            if state in (STARVED, BLOCKED):
-                causes = walk.causes(unit, state == STARVED)
-                late = self._belts and any(cause.reason == GAP for cause in causes)
-                (verdict.delayed if late else verdict.stops).append((name, state, causes))
+        self._units = units = self._units or downstream(self.plant)
+        for state, order in ((STARVED, units), (BLOCKED, units[::-1])):
+            for unit in order:
+                if unit._node.state == state:
+                    causes = walk.causes(unit, state == STARVED)
+                    late = self._belts and any(cause.reason == GAP for cause in causes)
+                    (verdict.delayed if late else verdict.stops).append((unit.name, state, causes))
         for name, gaps in self._belts.items():
             if gaps.belt._node.inflow == 0.0:
                 verdict.bare[name] = walk.causes(gaps.belt, True)
