@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from drs import checks
 from drs.errors import ModelError
@@ -13,6 +13,7 @@ from drs.plots import style
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from drs.studies.bottlenecks import Bottlenecks, Relief
     from drs.studies.decision import Decision, Option
     from drs.studies.scenarios import Scenarios
 
@@ -22,15 +23,20 @@ Bar = tuple[str, float, float | None]
 MOST_LABELS = 10
 
 
-def ranking(result: Any, ax: Axes | None = None, *, most: int = 15) -> Axes:
+def ranking(result: Bottlenecks, ax: Axes | None = None, *, most: int = 15) -> Axes:
     """The gain from relaxing each limit, best first, with 95% intervals."""
-    _require(result, "ranking", "ranking", "bottlenecks")
-    bars = [(each.name, each.gain, each.half_width) for each in result.ranking]
+    _require(result, "screened", "ranking", "bottlenecks")
+    bars = [(_group(each), each.gain, each.half_width) for each in result.ranking]
     shown = bars[: max(checks.count(most, "most"), 1)]
     if not shown:
         raise ModelError("no limit was relaxed, so there is no ranking to show")
     words = f"{'fall' if result.minimise else 'gain'} in {style.short(result.target, 50)}"
     return _bars(ax, shown, words + f"; the best {len(shown)} of {len(bars)}" * (shown != bars))
+
+
+def _group(relief: Relief) -> str:
+    more = len(relief.limits) - 1
+    return f"{relief.limits[0]} + {more} more" if more and len(relief.name) > 44 else relief.name
 
 
 def scenarios(
@@ -44,6 +50,8 @@ def scenarios(
     metric = result.metrics[0] if metric is None else metric
     differences = {name: result.difference(name, metric) for name in result.samples}
     bars = [(name, each.mean, each.half_width) for name, each in differences.items()][1:]
+    if not bars:
+        raise ModelError("the study has only its base; add a scenario to compare with it")
     largest = sorted(bars, key=lambda bar: -abs(bar[1]) if math.isfinite(bar[1]) else 0)
     kept = {name for name, _, _ in largest[: max(checks.count(most, "most"), 1)]}
     base = result.estimate(result.base, metric).mean

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import unicodedata
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -17,6 +18,7 @@ Point = tuple[float, float]
 FONT = 11.0  # all sizes are in the units of this one
 ARROW = 6.0
 VALUE = 66.0  # the room for a figure
+LINE = 22.0  # the height of a box of one line
 MARGIN = 10.0
 
 #: A flowsheet runs from left to right if it is then no wider than this, and else from the top.
@@ -33,6 +35,11 @@ class Box:
     y: float
     width: float
     height: float
+
+    @property
+    def stacked(self) -> bool:
+        """Whether its figure stands under its name, and not beside it."""
+        return self.height > LINE
 
 
 @dataclass(frozen=True)
@@ -62,10 +69,9 @@ def draw(plant: Plant) -> Drawing:
     sizes = {name: (max(text, VALUE) + 22, 40.0) for name, text in texts.items()}
     lengths = _thickest(depth, {name: size[0] for name, size in sizes.items()})
     across = sum(length + 34 for length in lengths.values()) <= WIDEST
-    if not across:  # a size is along the flow, and then across it
-        widest = sorted(texts.values())[len(texts) * 9 // 10]
-        sizes = {name: (22.0, max(text, widest) + VALUE + 22) for name, text in texts.items()}
-    places = arrange(depth, links, {name: size[1] for name, size in sizes.items()}, 18)
+    sizes = sizes if across else _downward(depth, texts)  # along the flow, and then across it
+    breadths = {name: size[1] for name, size in sizes.items()}
+    places = arrange(depth, links, breadths, 18 if across else 12)
     ways = {link: places[link] for link in links}
     thick = _thickest(depth, {name: size[0] for name, size in sizes.items()})
     middle = _middles(thick, ways, 34 if across else 14)
@@ -91,6 +97,18 @@ def draw(plant: Plant) -> Drawing:
     }
     moved = {link: [placed(point) for point in curve] for link, curve in curves.items()}
     return Drawing(boxes, moved, across, *placed((max(alongs) + MARGIN, max(sides) + MARGIN)))
+
+
+def _downward(depth: Mapping[str, int], texts: Mapping[str, float]) -> dict[str, Point]:
+    """Low boxes of one width where they fit side by side, and narrow ones in a crowded layer."""
+    usual = sorted(texts.values())[len(texts) * 9 // 10]
+    counts = Counter(depth.values())
+    return {
+        name: (LINE, max(text, usual) + VALUE + 22)
+        if counts[depth[name]] * (usual + VALUE + 22) <= WIDEST
+        else (40.0, max(text, VALUE) + 12)
+        for name, text in texts.items()
+    }
 
 
 def _shape(plant: Plant, name: str) -> str:

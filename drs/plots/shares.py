@@ -29,7 +29,7 @@ def states(run: Runs, ax: Axes | None = None, *, units: Iterable[str] | str | No
         widths, starts = shares[:, column], lefts[:, column]
         ax.barh(range(len(names)), widths, 0.8, starts, color=colour, label=state)
         ink = style.INK if state in ("starved", "idle") else "white"
-        for row in np.flatnonzero(widths >= 6):
+        for row in np.flatnonzero(widths >= 6).tolist():
             middle, words = starts[row] + widths[row] / 2, f"{widths[row]:.0f}%"
             ax.text(middle, row, words, ha="center", va="center_baseline", size=7.5, color=ink)
     style.name_rows(ax, names)

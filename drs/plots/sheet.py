@@ -45,7 +45,7 @@ def flowsheet(run: Plant | Replications, ax: Axes | None = None) -> Axes:
         rate = flows.units.get(name)
         unit = f"{plant.mass_unit}/{plant.time_unit}"
         value = "" if rate is None else f"{style.number(rate)} {unit}"
-        sized += _box(ax, box, value, drawing.across)
+        sized += _box(ax, box, value)
     ax.set(xlim=(0, drawing.width), ylim=(drawing.height, 0), aspect="equal", xticks=[], yticks=[])
     ax.spines[:].set_visible(False)
     if flows.units:
@@ -74,7 +74,7 @@ def _links(ax: Axes, drawing: Drawing, flows: Flows) -> Sized:
     return sized
 
 
-def _box(ax: Axes, box: Box, value: str, across: bool) -> Sized:
+def _box(ax: Axes, box: Box, value: str) -> Sized:
     from matplotlib.patches import FancyBboxPatch
 
     corner = (box.x - box.width / 2, box.y - box.height / 2)
@@ -84,7 +84,7 @@ def _box(ax: Axes, box: Box, value: str, across: bool) -> Sized:
     ax.add_artist(patch)
     half = box.width / 2 - 8
     spots: Sequence[tuple[float, float, str]] = [(-half, 0, "left"), (half, 0, "right")]
-    if across or not value:
+    if box.stacked or not value:
         spots = [(0, -7 if value else 0, "center"), (0, 8, "center")]
     sized: Sized = [(patch.set_linewidth, 0.9)]
     lines = (box.label, style.INK, FONT), (value, style.BLUE, FONT - 1)

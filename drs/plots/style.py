@@ -72,10 +72,12 @@ def finish(ax: Axes, across: str, up: str = "", grid: str = "x") -> Axes:
 
 
 def mark_thousands(ax: Axes, which: str = "x") -> None:
+    from matplotlib.ticker import MaxNLocator
+
     for axis in (ax.xaxis, ax.yaxis):
         if axis.axis_name in which:
             axis.set_major_formatter(lambda value, _: number(float(f"{value:.12g}"), 9))
-            axis.get_major_locator().set_params(nbins=7)
+            axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 2.5, 5, 10]))
 
 
 def name_rows(ax: Axes, names: Sequence[str], most: int = 44) -> None:

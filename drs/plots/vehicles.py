@@ -30,6 +30,12 @@ _COLOURS = {
     "fill": "#93C0E0",
     "unload": "#2F8468",
     "dump": "#9AD1BB",
+    "shovel_queue": style.RED,
+    "dump_queue": "#E5736B",
+    "hauling": "#A9B4BF",
+    "returning": "#D5DAE0",
+    "loading": style.BLUE,
+    "dumping": "#2F8468",
 }
 _OTHERS = ("#F2CC6B", "#7B68B5", "#E08A1E", "#8795A1", "#C9A0DC", "#8C6D46", "#B5BD4F", "#1F2933")
 
@@ -63,7 +69,8 @@ def gantt(
     first, last = log["start"].min(), log["end"].max()
     low, high = window(start, end, first, last)
     log = log[log["end"] > low]
-    high = min(high, _readable(log, low)) if end is None else high
+    if end is None and (cut := _readable(log, low)) < low + 0.75 * (high - low):
+        high = cut
     log = log[log["start"] < high]
     vehicles = sorted(log["vehicle"].unique(), key=natural)
     shown = vehicles[:MOST_ROWS] if end is None else vehicles
@@ -85,7 +92,7 @@ def gantt(
     style.mark_thousands(ax)
     words = measure(run, "time")
     if (low, high) != (first, last):
-        words += f"; part of a run that ends at {style.number(result.time, 6)}"
+        words += "; part of the run"
     if len(shown) < len(vehicles):
         words += f"; {len(shown)} of {len(vehicles)} vehicles"
     return style.finish(ax, words)

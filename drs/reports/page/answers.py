@@ -34,7 +34,10 @@ def of_replications(study: Replications) -> Story:
         )
         unit = name.removesuffix(".total_in")
         cards.append(
-            (f"{interval(rates, 4)} {plant.mass_unit}/{plant.time_unit}", f"mean flow into {unit}")
+            (
+                f"{interval(rates, 4)} {plant.mass_unit}/{plant.time_unit}",
+                f"the mean flow into “{unit}”",
+            )
         )
     answer = opening + (listed(claims) or "nothing is measured") + "."
     rows = [[phrase(plant, name), amount(plant, name, study[name])] for name in names]
@@ -48,7 +51,7 @@ def _headline(study: Replications) -> list[str]:
     ends = [f"{name}.total_in" for name, unit in plant.units.items() if not unit.outlets]
     ends = sorted((name for name in ends if name in known), key=lambda name: -known[name].mean)
     ends = [name for name in ends if known[name].mean > 0] or ends
-    own = [name for name in plant._measures if name in known]
+    own = [name for name in plant._measures if name in known and "balance_error" not in name]
     others = [name for name in known if not name.startswith("plant.")]
     return own + ends or [n for n in others if n.endswith(".trips")] or others[:MOST_CARDS]
 
@@ -69,8 +72,9 @@ def of_scenarios(study: Scenarios) -> Story:
         verb, size = ("raises", change) if change.mean > 0 else ("lowers", -change)
         percent = bracketed(share(change.mean, base.mean))
         who = f"“{name}”" + ", with the stages before it," * study.cumulative
-        what = ("it" if claims else phrase(plant, metric)) + " most" * (len(found) > 1)
-        claims.append(f"{who} {verb} {what}, by {amount(plant, metric, size)}{percent}")
+        what = "it" if claims else phrase(plant, metric)
+        most = f", the most of {len(found)} scenarios" * (len(found) > 1 and not claims)
+        claims.append(f"{who} {verb} {what} by {amount(plant, metric, size)}{percent}{most}")
         cards.append((amount(plant, metric, change, True), f"with “{name}”{percent}"))
     answer = "; ".join(claims) + "."
     if not claims:
@@ -174,7 +178,7 @@ def _projects(study: Decision) -> Html:
             name,
             "chosen" * (name in study.chosen),
             figure(cost, 10),
-            "" if math.isnan(gain) else gain,
+            "" if math.isnan(gain) else figure(gain, 4),
         ]
         for name, cost in sorted(study.costs.items(), key=lambda item: item[0] not in study.chosen)
         for gain in [alone.get((name,), math.nan)]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,11 +12,13 @@ import drs
 from drs.errors import ModelError
 from drs.files.text import write_atomically
 from drs.reports.page import answers
+from drs.reports.page.limits import of_bottlenecks
 from drs.reports.page.markup import Html, guarded, join, section, table, tag
 from drs.reports.page.operation import operation
 from drs.reports.page.replay import asset
 from drs.reports.page.story import Story
 from drs.reports.text import figure
+from drs.studies.bottlenecks import Bottlenecks
 from drs.studies.decision import Decision
 from drs.studies.frames import Study
 from drs.studies.replications import Replications
@@ -41,7 +44,7 @@ def write_report(study: Study, path: str | os.PathLike[str]) -> None:
     header = tag(
         "header",
         tag("p class=kind", f"{story.kind} · {name}"),
-        tag("h1", story.answer),
+        tag("h1", *_unbroken(story.answer)),
         tag("div class=cards", *cards),
         tag("p class=caption", _basis(facts.reps, runs)),
     )
@@ -50,7 +53,7 @@ def write_report(study: Study, path: str | os.PathLike[str]) -> None:
         _doubts(study),
         story.evidence,
         guarded("the plant's pictures", partial(operation, story, runs)),
-        _method(runs),
+        _method(story, runs),
     )
     head = tag(
         "head", _HEAD, tag("title", f"{story.kind}: {name}"), tag("style", asset("page.css"))
@@ -66,7 +69,15 @@ def _story(study: Study) -> Story:
         return answers.of_scenarios(study)
     if isinstance(study, Decision):
         return answers.of_decision(study)
+    if isinstance(study, Bottlenecks):
+        return of_bottlenecks(study)
     raise ModelError(f"a {type(study).__name__} has no report; give the result of a study")
+
+
+def _unbroken(sentence: str) -> list[str]:
+    """A figure stays on one line with its interval and its unit."""
+    pieces = re.split(r"(\d[\d,.]* ± \S+(?: \w{1,3}\b)?)", sentence)
+    return [tag("span class=whole", each) if n % 2 else each for n, each in enumerate(pieces)]
 
 
 def _basis(reps: int, runs: Replications) -> str:
@@ -76,7 +87,7 @@ def _basis(reps: int, runs: Replications) -> str:
             "errors in the model's inputs."
         )
     if any(run.random for run in runs.sample.runs):
-        return "One run of a model with random events, so there are no intervals: another differs."
+        return "One run of a model with random events. Only replications would show their spread."
     return "One run."
 
 
@@ -90,7 +101,7 @@ def _doubts(study: Study) -> Html:
     )
 
 
-def _method(runs: Replications) -> Html:
+def _method(story: Story, runs: Replications) -> Html:
     model, unit = runs.sample.model, runs.plant.time_unit
     ends = [run.time for run in runs.sample.runs]
     span = " to ".join(dict.fromkeys([figure(min(ends)), figure(max(ends))]))
@@ -98,6 +109,11 @@ def _method(runs: Replications) -> Html:
     rows += [["Length of a run", f"{span} {unit}"]] * (max(ends) > 0)
     rows += [["Warm-up, left out", f"{figure(runs.warmup)} {unit}"]] * (runs.warmup > 0)
     if model.settings:
-        rows.append(["Settings", "; ".join(f"{key}: {value}" for key, value in model.settings)])
+        rows.append(
+            [
+                f"Settings of {story.subject}",
+                "; ".join(f"{key}: {value}" for key, value in model.settings),
+            ]
+        )
     rows += [["Seed", str(runs.seed)], ["Simulator", f"drs {drs.__version__}"]]
     return section("Basis", tag("div class=facts", table(["", ""], rows)))

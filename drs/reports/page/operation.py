@@ -33,7 +33,8 @@ def operation(story: Story, runs: Replications) -> Html:
     timed = runs.plant.parts and runs.sample.runs[0].time > 0
     history = guarded("the replay", partial(_history, story, runs)) if timed else ""
     rows = [[name, interval(estimate, 7)] for name, estimate in runs.metrics.items()]
-    every = folded(f"All metrics of {story.subject}", table(["Metric", "Value"], rows))
+    heading = folded if runs.plant.units or len(rows) > 30 else section
+    every = heading(f"All metrics of {story.subject}", table(["Metric", "Value"], rows))
     return join(history, _states(story, runs), every)
 
 

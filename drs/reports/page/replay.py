@@ -45,14 +45,16 @@ def replay(history: rerun.History, means: Mapping[str, float], length: float) ->
     for link in drawing.curves:
         times, rates = map(np.array, history.flows.get(link, ([start], [0.0])))
         links.append({"flow": _steps(times, rates, start, end), "meanFlow": flows.links.get(link)})
-    head = {"format": FORMAT, "start": start, "end": end, "across": drawing.across}
+    head: dict[str, Any] = {"format": FORMAT, "start": start, "end": end}
     head |= {"timeUnit": plant.time_unit, "massUnit": plant.mass_unit, "states": STATES}
     data = json.dumps(_pooled(head | {"units": units, "links": links}), separators=(",", ":"))
     span = f"from {figure(start)} to {figure(end)} {plant.time_unit}"
     span += f", of a run that ends at {figure(length)}" if end < length else ", the end of the run"
     return join(
         caption(f"Replication {plant.replication}, event by event, {span}."),
-        tag("div id=replay", asset("controls.html"), tag("div class=scroll", _sheet(drawing))),
+        tag(
+            "div id=replay", asset("controls.html"), tag("div class='scroll wide'", _sheet(drawing))
+        ),
         tag("script id=history type=application/json", Html(data.replace("<", "\\u003c"))),
         tag("script", asset("replay.js")),
     )
@@ -131,16 +133,16 @@ def _sheet(drawing: Drawing) -> Html:
         line = tag("path", attributes={"d": f"M{first}C{' '.join(others)}"})
         title = tag("title", " → ".join(link))
         links.append(tag("g class=link", title, line, tag("polygon", attributes={"points": head})))
-    boxes = [_box(box, drawing.across) for box in drawing.boxes.values()]
+    boxes = [_box(box) for box in drawing.boxes.values()]
     width = drawing.width
     frame: dict[str, object] = {
         "viewBox": f"0 0 {width:.0f} {drawing.height:.0f}",
-        "style": f"max-width:{1.25 * width:.0f}px;min-width:{0.72 * width:.0f}px",
+        "style": f"max-width:{min(1.25 * width, max(width, 1030)):.0f}px;min-width:{0.6 * width:.0f}px",
     }
     return tag("svg id=sheet role=img aria-label=Flowsheet", *links, *boxes, attributes=frame)
 
 
-def _box(box: Box, across: bool) -> Html:
+def _box(box: Box) -> Html:
     def at(x: float, y: float, anchor: str) -> dict[str, object]:
         return {"x": f"{x:.1f}", "y": f"{y:.1f}", "text-anchor": anchor}
 
@@ -149,7 +151,7 @@ def _box(box: Box, across: bool) -> Html:
     rect |= {"width": f"{box.width:.1f}", "height": f"{box.height:.1f}"}
     rect["rx"] = 11 if box.shape == "end" else 3
     spots = [at(8 - half, 4, "start"), at(half - 8, 4, "end")]
-    spots = [at(0, -3, "middle"), at(0, 12, "middle")] if across else spots
+    spots = [at(0, -3, "middle"), at(0, 12, "middle")] if box.stacked else spots
     return tag(
         "g class=unit",
         tag("title"),

@@ -37,13 +37,13 @@ class Story:
 def phrase(plant: Plant, metric: str) -> str:
     """The commonest metrics in plain words. Any other keeps its name."""
     part, _, key = metric.rpartition(".")
-    return _PHRASES[key].format(part) if part in plant.parts and key in _PHRASES else metric
+    return _PHRASES[key].format(f"“{part}”") if part in plant.parts and key in _PHRASES else metric
 
 
 def amount(plant: Plant, metric: str, estimate: Estimate, sign: bool = False) -> str:
     """With its interval, and its unit where that is certain."""
     part, _, key = metric.rpartition(".")
-    text = interval(estimate, 7, sign)
+    text = interval(estimate, 4, sign)
     if part not in plant.parts or key not in _PHRASES or key == "trips" or text == "no value":
         return text
     return f"{text} {plant.time_unit if key == 'mean_wait' else plant.mass_unit}"
