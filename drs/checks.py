@@ -9,6 +9,9 @@ from numbers import Real
 
 from drs.errors import ModelError
 
+#: The most vehicles, or other machines, that a plant may have.
+MOST_MACHINES = 10_000
+
 
 def number(value: object, what: str) -> float:
     """Any real number but NaN."""
@@ -53,6 +56,14 @@ def count(value: object, what: str) -> int:
     if not clean.is_integer():
         raise ModelError(f"{what} must be a whole number, not {value!r}")
     return value if isinstance(value, int) else int(clean)
+
+
+def machines(value: object, what: str) -> int:
+    """A count of vehicles or the like, each of which takes memory."""
+    clean = count(value, what)
+    if clean > MOST_MACHINES:
+        raise ModelError(f"{what} is {clean:,}, and the limit is {MOST_MACHINES:,}; give fewer")
+    return clean
 
 
 def moment(value: object, what: str) -> datetime:

@@ -27,14 +27,19 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> ModelError:
 
     choices = sorted(known)
     folded = {choice.lower(): choice for choice in choices}
-    near = get_close_matches(str(name).lower(), folded, n=1)
+    near = get_close_matches(str(name)[:200].lower(), folded, n=1)
     if near:
         cure = f"did you mean {folded[near[0]]!r}?"
     elif choices:
         cure = f"choose from {listing(choices, most=20)}"
     else:
         cure = "there is none to choose from"
-    return ModelError(f"unknown {kind} {name!r}; {cure}")
+    return ModelError(f"unknown {kind} {brief(repr(name), 200)}; {cure}")
+
+
+def brief(text: str, most: int) -> str:
+    """A long text without its middle, since a message has the place first and the cure last."""
+    return text if len(text) <= most else f"{text[: most // 2]} ... {text[-most // 2 :]}"
 
 
 def listing(names: Iterable[str], most: int = 8) -> str:

@@ -14,8 +14,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(args: argparse.Namespace) -> int:
     rows = [
-        [name, (catalog.case(name).__doc__ or "").strip().partition("\n")[0]]
-        for name in catalog.case_names()
+        [name, (case.__doc__ or "").strip().partition("\n")[0]]
+        for name, case in catalog.cases().items()
     ]
     print(table(["case", "what it is"], rows))
     return 0

@@ -19,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(args: argparse.Namespace) -> int:
     case = catalog.case(args.case)
     if not hasattr(case, "reproduce"):
-        published = [n for n in catalog.case_names() if hasattr(catalog.case(n), "reproduce")]
+        published = [name for name, each in catalog.cases().items() if hasattr(each, "reproduce")]
         raise ModelError(f"{args.case} has no published results; these have: {listing(published)}")
     out = args.out or Path(f"{args.case}-reproduced")
     try:

@@ -10,7 +10,8 @@ from typing import Any
 from drs.checks import amount
 from drs.errors import ModelError, unknown
 from drs.files import catalog
-from drs.files.construct import Reader
+from drs.files.ceilings import check_name, check_parts
+from drs.files.construct import Reader, check_shape
 from drs.files.quantities import seconds_in, tonnes_in
 from drs.kernel.plant import Plant
 from drs.kernel.rule import Condition, Rule, flatten
@@ -59,9 +60,11 @@ def option(reader: Reader, key: str, value: Any) -> Any:
 def entries(data: Mapping[str, Any]) -> Iterator[Entry]:
     """Every part of the model. Rules come last, since they speak of the others."""
     sections = [key for key in data if key not in HEAD]
+    check_parts(sum(len(data[key]) for key in sections if isinstance(data[key], (dict, list))))
     for section in sorted(sections, key=lambda key: (key != "units", key == "rules")):
         if section == "steps" or catalog.find(section, None) is None:
-            raise unknown("key", section, HEAD | catalog.sections() | {"format"})
+            error = unknown("key", section, HEAD | catalog.sections() | {"format"})
+            raise ModelError(f"{error}{catalog.broken()}")
         unnamed: dict[type, int] = {}
         for name, table in _tables(section, data[section]):
             cls = _class_of(section, name, table.get("type"))
@@ -81,6 +84,8 @@ def _tables(section: str, content: Any) -> Iterator[tuple[str | None, dict[str, 
     else:
         raise ModelError(f"{section} must be a table or a list of tables, not {content!r}")
     for name, table in pairs:
+        if name is not None:
+            check_name(name, section)
         if not isinstance(table, dict):
             where = f"{section}.{name}" if name else f"each of {section}"
             raise ModelError(
@@ -98,7 +103,9 @@ def _class_of(section: str, name: str | None, kind: object) -> Any:
         raise ModelError(f'the unit {what!r} has no type; add one, such as type = "conveyor"')
     cls = catalog.find(section, kind) if kind is None or isinstance(kind, str) else None
     if cls is None:
-        raise ModelError(f"{what}: {unknown('type', kind, catalog.kinds(section))}")
+        raise ModelError(
+            f"{what}: {unknown('type', kind, catalog.kinds(section))}{catalog.broken()}"
+        )
     return cls
 
 
@@ -139,4 +146,7 @@ def _rule_in_numbers(
 def convert(plant: Plant, reader: Reader, path: str, value: Any) -> Any:
     """A value for "NAME.KEY" of a plant that stands, in the plant's units."""
     part, key = plant._locate(path)
-    return reader.value(type(part), key, value, vars(part), part.name)
+    value = reader.value(type(part), key, value, vars(part), part.name)
+    if not hasattr(type(part), key):  # else it is a Setting, which checks for itself
+        check_shape(type(part), key, value, part.name)
+    return value

@@ -6,6 +6,7 @@ An entry point in the group "drs.parts" names a module. Each class in its `__all
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterator
 from functools import cache
 from importlib import import_module
@@ -13,7 +14,7 @@ from importlib.metadata import EntryPoint, entry_points
 from types import ModuleType
 from typing import Any, cast
 
-from drs.errors import ModelError, unknown
+from drs.errors import ModelError, ModelWarning, unknown
 from drs.kernel.failure import Failure
 from drs.kernel.part import snake_case
 from drs.kernel.rule import Rule
@@ -31,14 +32,20 @@ def _entries(group: str) -> dict[str, EntryPoint]:
 def _import(entry: EntryPoint) -> ModuleType:
     try:
         return import_module(entry.module)
-    except ImportError as error:
-        raise ModelError(f"the plug-in {entry.name!r} cannot be imported: {error}") from error
+    except Exception as error:  # another package's code may fail in any way
+        raise ModelError(
+            f"the plug-in {entry.name!r} cannot be imported ({type(error).__name__}: {error}); "
+            "install its package again, or remove it"
+        ) from error
 
 
 def _classes() -> Iterator[Any]:
     yield from (Failure, Rule, SharedLimit)
     for entry in _entries("drs.parts").values():
-        module = _import(entry)
+        try:
+            module = _import(entry)
+        except ModelError:  # the models that do not use it still work; see `broken`
+            continue
         for name in getattr(module, "__all__", ()):
             each = getattr(module, name)
             if (
@@ -48,6 +55,17 @@ def _classes() -> Iterator[Any]:
                 and name != "Step"
             ):
                 yield each
+
+
+def broken() -> str:
+    """A note on the plug-ins that offer nothing, for the end of a message on an unknown name."""
+    notes = ""
+    for entry in _entries("drs.parts").values():
+        try:
+            _import(entry)
+        except ModelError as error:
+            notes += f" Note that {error}."
+    return notes
 
 
 def kinds(section: str) -> dict[str, type]:
@@ -74,6 +92,17 @@ def sections() -> set[str]:
 
 def case_names() -> list[str]:
     return sorted(_entries("drs.cases"))
+
+
+def cases() -> dict[str, ModuleType]:
+    """The cases that can be imported. Each of the others gives a warning."""
+    found = {}
+    for name in case_names():
+        try:
+            found[name] = case(name)
+        except ModelError as error:
+            warnings.warn(str(error), ModelWarning, stacklevel=2)
+    return found
 
 
 def case(name: str) -> ModuleType:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
@@ -10,9 +11,12 @@ from pathlib import Path
 from types import SimpleNamespace, UnionType
 from typing import Annotated, Any, Union, get_args, get_origin, get_type_hints
 
+from drs.checks import machines
 from drs.errors import ModelError, listing, unknown
 from drs.files import catalog
+from drs.files.ceilings import check_values
 from drs.files.quantities import quantity
+from drs.files.shapes import fits, in_words
 from drs.kernel.part import arguments
 from drs.randomness import distribution
 
@@ -40,15 +44,20 @@ class Reader:
             raise ModelError(f"{what} needs {listing(missing)}; add it")
         values = {key: self.value(cls, key, value, keys, what) for key, value in keys.items()}
         try:
-            return cls(**values)
+            made = cls(**values)
         except ModelError as error:
             if str(error).startswith(what):
                 raise
             raise ModelError(f"{what}: {error}") from None
+        for key, value in values.items():  # last, since the class's own messages are better
+            check_shape(cls, key, value, what)
+        return made
 
     def value(self, cls: Any, key: str, value: Any, given: Mapping[str, Any], what: str) -> Any:
         """One argument of `cls`. A class's `dimension(key, given)` overrules the annotation."""
         if isinstance(value, (int, float)):
+            if key == "count" and hasattr(cls, "section") and 1 < value < math.inf:
+                machines(math.floor(value), f"{what}.count")
             return value
         if key == "file" and isinstance(value, str):
             return str(self.folder / value)
@@ -66,9 +75,11 @@ class Reader:
         if not isinstance(value, str):
             return value
         try:
-            return quantity(value, dimension, self.time_unit, self.mass_unit)
+            number = quantity(value, dimension, self.time_unit, self.mass_unit)
         except ModelError as error:
             raise ModelError(f"{what}: {error}") from None
+        check_values(number, what)
+        return number
 
     def _convert(self, value: Any, hint: Any, what: str) -> Any:
         origin, inner = get_origin(hint), get_args(hint)
@@ -94,9 +105,8 @@ class Reader:
             raise ModelError(f"{what} must be a table such as {{ travel = 2 }}, not {table!r}")
         name = next((key for key in table if catalog.find("steps", key)), None)
         if name is None:
-            raise ModelError(
-                f"{what}: {unknown('step', next(iter(table)), catalog.kinds('steps'))}"
-            )
+            error = unknown("step", next(iter(table)), catalog.kinds("steps"))
+            raise ModelError(f"{what}: {error}{catalog.broken()}")
         cls: Any = catalog.find("steps", name)
         first, *others = _arguments(cls)
         for key in table:
@@ -107,6 +117,13 @@ class Reader:
                 )
                 raise ModelError(f"{what} ({name}) also has {key!r}: {cure}")
         return self.make(cls, {first if key == name else key: v for key, v in table.items()}, what)
+
+
+def check_shape(cls: Any, key: str, value: Any, what: str) -> None:
+    """Refuse what a class would keep without a look, such as a list where a name belongs."""
+    hint = _hint(cls, key)
+    if not fits(value, hint):
+        raise ModelError(f"{what}.{key} must be {in_words(hint) or 'left out'}, not {value!r:.60}")
 
 
 def _is(origin: Any, base: type) -> bool:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from drs.errors import ModelError
+from drs.files.ceilings import MOST_MODEL_BYTES, check_dots, check_values, too_deep
 from drs.files.text import read_text
 
 #: The version of the model file format.
@@ -17,20 +18,26 @@ FORMAT = 1
 
 def read_document(path: Path) -> dict[str, Any]:
     """The content of a TOML or JSON model file. Errors do not yet name the file."""
-    text = read_text(path)
+    text = read_text(path, most_bytes=MOST_MODEL_BYTES)
     is_json = path.suffix.lower() == ".json" or text.lstrip().startswith("{")
     try:
-        data = json.loads(text, object_pairs_hook=_table) if is_json else tomllib.loads(text)
+        data = json.loads(text, object_pairs_hook=_table) if is_json else _toml(text)
     except ModelError:
         raise
     except RecursionError:
-        raise ModelError("its lists or tables are nested too deeply; flatten them") from None
+        raise too_deep() from None
     except ValueError as error:
         raise ModelError(_explain(error, text, "JSON" if is_json else "TOML")) from None
     if not isinstance(data, dict):
         raise ModelError("a model must be a table of keys such as units and connect")
+    check_values(data)
     _check_format(data.pop("format", None))
     return data
+
+
+def _toml(text: str) -> dict[str, Any]:
+    check_dots(text)
+    return tomllib.loads(text)
 
 
 def _table(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -43,6 +50,8 @@ def _table(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _explain(error: ValueError, text: str, language: str) -> str:
+    if "integer string conversion" in str(error):
+        return "it holds a number of thousands of digits; write inf for no limit"
     found = re.search(r"line (\d+)", str(error))
     lines = text.rstrip("\n").split("\n")
     number = int(found[1]) if found else len(lines)
@@ -65,7 +74,7 @@ def _check_format(version: object) -> None:
 def parse_value(text: str) -> object:
     """A value as typed after `--set NAME=`: TOML if it reads as that, or else the text itself."""
     try:
-        return tomllib.loads(f"value = {text}")["value"] if "\n" not in text else text
+        return _toml(f"value = {text}")["value"] if "\n" not in text else text
     except (ValueError, RecursionError):
         pass
     try:

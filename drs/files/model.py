@@ -10,8 +10,9 @@ from typing import Any
 
 import simpy
 
-from drs.errors import Error, ModelError
+from drs.errors import Error, ModelError, brief
 from drs.files.assembly import OPTIONS, assemble
+from drs.files.ceilings import check_plant, check_values
 from drs.files.changes import read_setting
 from drs.files.overrides import Settings, overridden, value_in_tables
 from drs.files.recipe import Recipe, open_recipe
@@ -76,7 +77,7 @@ class Model:
                 yield
         except Error as error:
             if self.name not in str(error).partition(": ")[0]:
-                error.args = (f"{self.name}: {error}",)
+                error.args = (f"{self.name}: {brief(str(error), 1000)}",)
             raise
 
     def build(
@@ -87,8 +88,11 @@ class Model:
         content, folder = self._recipe.content, self._recipe.folder
         with self.named(), imposing({k: v for k, v in options.items() if v is not None}):
             if callable(content):
-                return run_builder(content, self.settings)
-            return assemble(overridden(content, self.settings, folder), folder)
+                plant = run_builder(content, self.settings)
+            else:
+                plant = assemble(overridden(content, self.settings, folder), folder)
+            check_plant(plant)
+            return plant
 
     def run(self, seed: int | None = None, replication: int = 0) -> Result:
         """Build one replication, and run it to the model's `until`."""
@@ -101,6 +105,8 @@ def _settings(given: Mapping[str, Any] | Settings) -> tuple[tuple[str, Any], ...
     pairs = list(given.items() if isinstance(given, Mapping) else given)
     if not all(isinstance(p, tuple) and len(p) == 2 and isinstance(p[0], str) for p in pairs):
         raise ModelError(f'settings are written like {{"belt.rate": 4000}}, not {given!r:.60}')
+    for path, value in pairs:
+        check_values(value, path)
     return tuple((path, read_setting(value, path)) for path, value in pairs)
 
 

@@ -10,6 +10,7 @@ from typing import Any
 from drs.dimensions import Time
 from drs.errors import ModelError, unknown
 from drs.files.assembly import OPTIONS, entries
+from drs.files.ceilings import check_values
 from drs.files.construct import Reader
 from drs.files.slot import Slot
 
@@ -27,6 +28,7 @@ def overridden(data: dict[str, Any], settings: Settings, folder: Path) -> dict[s
     for path, value in settings:
         table, slot, steps = _locate(data, path, folder)
         new = slot.amended(steps, value)
+        check_values(new, path)
         if slot.key in WAYS:  # a new way to split replaces the old
             for way in WAYS:
                 table.pop(way, None)

@@ -63,6 +63,11 @@ def fold(name: str) -> str:
     return re.sub(r"[\s_]+", "", unicodedata.normalize("NFKC", name).casefold())
 
 
+def without_unit(heading: str) -> str:
+    """The heading "time (min)" is that of the column "time"."""
+    return re.sub(r"[(\[][^()\[\]]+[)\]]$", "", heading).rstrip() or heading
+
+
 def address(row: int, place: int) -> str:
     """A cell's name in a spreadsheet, such as "B4". `place` counts columns from 0."""
     letters = ""

@@ -7,7 +7,7 @@ from collections.abc import Collection
 
 from drs.errors import ModelError
 from drs.files.measures import is_unit
-from drs.files.table_cells import Cell, Row, address, fold, is_missing
+from drs.files.table_cells import Cell, Row, address, fold, is_missing, without_unit
 from drs.files.table_dates import date_readings
 from drs.files.table_numbers import numeral
 
@@ -43,7 +43,13 @@ def find_header(rows: list[Row], expect: Collection[str]) -> int | None:
 
 def names_any(row: Row, expect: Collection[str]) -> bool:
     """Whether one of the cells of `row` is among the names in `expect`."""
-    return not {fold(name) for name in expect}.isdisjoint(fold(c.text) for c in row.cells if c.text)
+    texts = (text for c in row.cells if c.text for text in (c.text, without_unit(c.text)))
+    return not {fold(name) for name in expect}.isdisjoint(map(fold, texts))
+
+
+def is_notation(word: str) -> bool:
+    """Whether `word` says how a column is written: a unit, a currency or a form of date."""
+    return is_unit(word) or _OTHER_UNIT.fullmatch(word) is not None
 
 
 def is_data(cell: Cell) -> bool:
@@ -79,7 +85,7 @@ def units_in(body: list[Row]) -> dict[int, str]:
         if is_missing(Cell(word)):
             continue
         below = [row.cells[place] for row in body[1:20] if place < len(row.cells)]
-        marked = word != cell.text or is_unit(word) or _OTHER_UNIT.fullmatch(word)
+        marked = word != cell.text or is_notation(word)
         if is_data(Cell(word)) or not marked or not any(map(is_data, below)):
             return {}
         units[place] = word

@@ -14,11 +14,11 @@ from drs.errors import ModelError, ModelWarning, listing, unknown
 from drs.files.changes import Change
 from drs.files.measures import is_unit
 from drs.files.quantities import quantity
-from drs.files.table_cells import EMPTY, Cell, Row, address, fold, is_missing
+from drs.files.table_cells import EMPTY, Cell, Row, address, fold, is_missing, without_unit
 from drs.files.table_csv import csv_rows
 from drs.files.table_dates import from_serial
 from drs.files.table_habits import Habits
-from drs.files.table_header import split_table, units_in
+from drs.files.table_header import is_notation, split_table, units_in
 from drs.files.table_numbers import Numeral, numeral
 from drs.files.table_xlsx import xlsx_rows
 from drs.files.text import decode, read_bytes
@@ -68,8 +68,9 @@ def read_table(
 class Table:
     """Named columns of cells, as `read_table` gives them. Rows count from 0, below the header.
 
-    A column is found whatever its letter case, spaces and underscores. Each reading of a column
-    is a list with an entry for each row; an error in it names the file and the cell.
+    A column is found whatever its letter case, spaces and underscores, and without the unit after
+    its name. Each reading of a column is a list with an entry for each row; an error in it names
+    the file and the cell.
     """
 
     def __init__(self, name: str, headings: dict[int, str], rows: list[Row], habits: Habits):
@@ -84,7 +85,7 @@ class Table:
         return len(self._rows)
 
     def __contains__(self, column: str) -> bool:
-        return any(fold(column) == fold(heading) for heading in self.columns)
+        return bool(self._matches(column))
 
     def __repr__(self) -> str:
         return f"<Table {self.name}: {len(self)} rows of {listing(self.columns)}>"
@@ -93,7 +94,7 @@ class Table:
         """The heading that `column` names, as the file spells it."""
         if column in self._places:
             return column
-        found = [heading for heading in self.columns if fold(heading) == fold(column)]
+        found = self._matches(column)
         if len(found) > 1:
             raise ModelError(f"{self.name}: {column!r} may be {listing(found)}; rename one")
         if not found:
@@ -109,8 +110,7 @@ class Table:
     def unit(self, column: str) -> str:
         """The unit in a heading such as "repair (min)", or in a row of units under it; or ""."""
         heading = self.column(column)
-        brackets = re.search(r"[(\[]([^()\[\]]+)[)\]]$", heading)
-        unit = self._units.get(self._places[heading]) or (brackets[1].strip() if brackets else "")
+        unit = self._units.get(self._places[heading]) or _in_brackets(heading)
         lettered = len(unit) == 1 and unit.isupper()  # as in "berth (A)"
         return unit if is_unit(unit) and not lettered else ""
 
@@ -174,6 +174,14 @@ class Table:
         self._check_signs(column)
         unit = self.unit(column)
         return self._each(column, lambda cell: self._value(_in_unit(cell, unit)))
+
+    def _matches(self, column: str) -> list[str]:
+        whole = [heading for heading in self.columns if fold(heading) == fold(column)]
+        return whole or [
+            heading
+            for heading in self.columns
+            if fold(without_unit(heading)) == fold(column) and is_notation(_in_brackets(heading))
+        ]
 
     def _cells(self, column: str) -> list[Cell]:
         place = self._places[self.column(column)]
@@ -273,6 +281,10 @@ class Table:
                     f"spreadsheets drop a typed plus sign; type '+{cell.text} for a change or "
                     f"'{cell.text} for a new value, with the apostrophe"
                 )
+
+
+def _in_brackets(heading: str) -> str:
+    return heading[len(without_unit(heading)) :].strip("()[] ")
 
 
 def _in_unit(cell: Cell, unit: str) -> Cell:

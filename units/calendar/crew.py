@@ -22,7 +22,7 @@ class Crew(Pool[Machine]):
 
     section = "crews"
 
-    count = drs.Setting(checks.count)
+    count = drs.Setting(checks.machines)
 
     def __init__(self, name: str, count: int = 1) -> None:
         super().__init__(name)

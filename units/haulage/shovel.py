@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from typing import Any
 
 import drs
 from drs import checks
@@ -13,14 +12,9 @@ from drs.kernel.outages import Names, part_names
 from drs.randomness import distribution
 from units.calendar.job import Job
 from units.calendar.machine import CRUMB, Machine
+from units.handling import as_material
 from units.haulage.site import Doing, Site
 from units.haulage.truck import Truck
-
-
-def _material(value: Any, what: str) -> Any:
-    if value is None or isinstance(value, (str, Mapping)):
-        return value
-    raise drs.ModelError(f"{what} must be a product's name or a table of fractions, not {value!r}")
 
 
 def _gang(value: object, what: str) -> int:
@@ -45,11 +39,11 @@ class Shovel(Site):
     time = drs.Setting(distribution)
     rate = drs.Setting(_rate)
     spot = drs.Setting(distribution)
-    count = drs.Setting(checks.count)
+    count = drs.Setting(checks.machines)
     gang = drs.Setting(_gang)
     total = drs.Setting(checks.limit)
     dumps = drs.Setting(part_names)
-    material = drs.Setting(_material)
+    material = drs.Setting(as_material)
 
     def __init__(
         self,

@@ -57,7 +57,7 @@ class TruckFleet(Pool[Truck]):
         *("stop_queue", "stopped", "returning", "going_home", "blocked", "idle"),
     )
 
-    count = drs.Setting(checks.count)
+    count = drs.Setting(checks.machines)
     payload = drs.Setting(_payload)
     haul = drs.Setting(_time)
     back = drs.Setting(_time)

@@ -12,8 +12,9 @@ from units.materials.basis import Basis, Vector
 from units.transfer import Transfer
 from units.vehicle import Vehicle
 
-#: The cargoes that a log keeps, unless the plant keeps a trace.
+#: The latest cargoes that a log keeps; and those that it keeps in a plant with a trace.
 KEPT = 10_000
+KEPT_IN_TRACE = 1_000_000
 
 
 class Cargoes:
@@ -21,7 +22,8 @@ class Cargoes:
 
     def __init__(self, basis: Basis, whole: bool) -> None:
         self._basis = basis
-        self._rows: deque[tuple[float, str, Vector]] = deque(maxlen=None if whole else KEPT)
+        kept = KEPT_IN_TRACE if whole else KEPT
+        self._rows: deque[tuple[float, str, Vector]] = deque(maxlen=kept)
         self._open: tuple[Vehicle | None, float] = (None, 0.0)  # and its load after the last row
         self._range: list[Vector] = []  # of all rows but the last
 

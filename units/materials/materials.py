@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Sized
 
 import drs
 from drs import checks
@@ -15,6 +15,9 @@ from units.materials.stores import Accuracy, StoreCell
 from units.materials.tracker import Tracker
 from units.vehicle import Vehicle
 
+#: The most components, and the most products. Each cell keeps vectors of them all.
+MOST_NAMES = 1000
+
 
 def _name(value: object, what: str) -> str:
     if not isinstance(value, str) or not value.strip():
@@ -25,6 +28,7 @@ def _name(value: object, what: str) -> str:
 def _components(value: object, what: str) -> tuple[str, ...]:
     if not isinstance(value, (list, tuple)):
         raise drs.ModelError(f"{what} must be a list of names, not {value!r}")
+    _check_few(value, what)
     names = tuple(_name(each, f"each of {what}") for each in value)
     for name in names:
         if names.count(name) > 1:
@@ -35,7 +39,16 @@ def _components(value: object, what: str) -> tuple[str, ...]:
 def _products(value: object, what: str) -> Table:
     if isinstance(value, (list, tuple)):
         value = {name: {} for name in _components(value, what)}
-    return table(value, what, fractions)
+    products = table(value, what, fractions)
+    _check_few(products, what)
+    return products
+
+
+def _check_few(names: Sized, what: str) -> None:
+    if len(names) > MOST_NAMES:
+        raise drs.ModelError(
+            f"{what} has {len(names):,} names, and the limit is {MOST_NAMES:,}; merge some"
+        )
 
 
 def _tolerance(value: object, what: str) -> float:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -94,24 +93,22 @@ class RateTable(drs.Part):
 
         plant = self.plant
         table = read_table(file, expect=["time", "date", "rate"])
-        headings = {re.split(r"[(\[]", h)[0].strip().lower(): h for h in table.columns}
         if sum(h.strip().lower().startswith("rate") for h in table.columns) > 1:
             raise drs.ModelError(f"{file} has several columns of rates; keep one in each file")
-        if "date" in headings and "time" in headings:
+        if "date" in table and "time" in table:
             raise drs.ModelError(f"{file} has both a date and a time column; merge them into one")
-        clock = headings.get("date") or headings.get("time", "time")
-        column = headings.get("rate", "rate")
-        if "date" in headings:
+        clock = "date" if "date" in table else "time"
+        if clock == "date":
             times = [time_of(plant, d, self.name) if d else None for d in table.dates(clock)]
         else:
             times = table.quantities(clock, "time", plant.time_unit, plant.mass_unit)
-        rates = table.quantities(column, "rate", plant.time_unit, plant.mass_unit)
+        rates = table.quantities("rate", "rate", plant.time_unit, plant.mass_unit)
         rows = []
         for row, (time, rate) in enumerate(zip(times, rates, strict=True)):
             if time is None or rate is None:
-                cell = table.where(row, clock if time is None else column)
+                cell = table.where(row, clock if time is None else "rate")
                 raise drs.ModelError(f"{cell} is empty; fill it in or remove the row")
-            rows.append((time, limit(rate, table.where(row, column))))
+            rows.append((time, limit(rate, table.where(row, "rate"))))
         return rows
 
     def _row(self) -> tuple[float, float]:

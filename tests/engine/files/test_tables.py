@@ -232,3 +232,15 @@ def test_any_text_gives_a_table_or_a_message(read, text):
                 for reading in (table.texts, table.numbers, table.dates, table.values):
                     with suppress(ModelError):
                         assert len(reading(column)) == len(table)
+
+
+def test_a_column_is_found_without_its_unit(tmp_path):
+    (file := tmp_path / "t.csv").write_text(
+        "Time (min),rate (t/h),rate [t/d],berth (east)\n90,1,2,3\n"
+    )
+    table = read_table(file)
+    assert (table.column("time"), table.quantities("time", "time")) == ("Time (min)", [1.5])
+    assert "time" in table
+    assert "berth" not in table
+    with pytest.raises(ModelError, match="'rate' may be"):
+        table.column("rate")
