@@ -6,6 +6,7 @@ from functools import partial
 
 from drs import plots
 from drs.kernel.plant import Plant
+from drs.kernel.result import Result
 from drs.plots.runs import times_of
 from drs.plots.vehicles import fleets_of
 from drs.reports.page.markup import (
@@ -59,10 +60,23 @@ def _history(story: Story, runs: Replications) -> Html:
         image = picture("the levels", partial(plots.levels, plant, start=start))
         pieces.append(section("Levels", caption(f"{one}."), image))
     if fleets_of(history.result):
-        image = picture("the vehicles' activities", partial(plots.gantt, plant))
+        charts = [partial(plots.gantt, plant, fleets=each) for each in _by_pace(history.result)]
+        image = join(*(picture("the vehicles' activities", chart) for chart in charts))
         words = f"{one}. Red is time spent in a queue."
         pieces.append(section("Vehicles", _fleets(plant, runs), caption(words), image))
     return join(*pieces)
+
+
+def _by_pace(result: Result) -> list[list[str]]:
+    """Fleets share a chart if their activities are about as long. Trucks and ships do not."""
+    logs = {name: result.logs[f"{name}.activities"] for name in fleets_of(result)}
+    paces = {name: float((log["end"] - log["start"]).mean()) for name, log in logs.items()}
+    groups: list[list[str]] = []
+    for name in sorted(paces, key=paces.__getitem__):
+        if not groups or paces[name] > 10 * paces[groups[-1][0]]:
+            groups.append([])
+        groups[-1].append(name)
+    return groups
 
 
 def _fleets(plant: Plant, runs: Replications) -> Html:

@@ -135,9 +135,10 @@ def _sheet(drawing: Drawing) -> Html:
         links.append(tag("g class=link", title, line, tag("polygon", attributes={"points": head})))
     boxes = [_box(box) for box in drawing.boxes.values()]
     width = drawing.width
+    widest = min(1.25 * width, max(width, 1030))
     frame: dict[str, object] = {
         "viewBox": f"0 0 {width:.0f} {drawing.height:.0f}",
-        "style": f"max-width:{min(1.25 * width, max(width, 1030)):.0f}px;min-width:{0.6 * width:.0f}px",
+        "style": f"max-width:{widest:.0f}px;min-width:{0.6 * width:.0f}px",
     }
     return tag("svg id=sheet role=img aria-label=Flowsheet", *links, *boxes, attributes=frame)
 
