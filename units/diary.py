@@ -52,6 +52,13 @@ class Ledger:
         self.queue = self.account("queue")
         self.trips = self.visits = 0
         self.waited = self.trip_time = self.trip_wait = self.filled = 0.0
+        self._locks: dict[drs.Unit, int] = {}
+
+    def lock(self, units: list[drs.Unit], change: int) -> None:
+        """Count a vehicle more, or less, that locks the units out. They are idle while any does."""
+        for unit in units:
+            count = self._locks[unit] = self._locks.get(unit, 0) + change
+            unit.derate(0.0 if count else 1.0, self.name)
 
     def account(self, activity: str) -> Account:
         if activity not in self.accounts:

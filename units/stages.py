@@ -98,26 +98,6 @@ class Follower:
         self._go_on()
 
 
-class Locks:
-    """Keeps units idle for as long as any vehicle at one step locks them out."""
-
-    def __init__(self) -> None:
-        self._cause = f"locked out {id(self)}"
-        self._holds: dict[drs.Unit, int] = {}
-
-    def close(self, units: Sequence[drs.Unit]) -> None:
-        for unit in units:
-            self._holds[unit] = self._holds.get(unit, 0) + 1
-            unit.derate(0.0, self._cause)
-
-    def open(self, units: Sequence[drs.Unit]) -> None:
-        for unit in units:
-            self._holds[unit] -= 1
-            if not self._holds[unit]:
-                del self._holds[unit]
-                unit.derate(1.0, self._cause)
-
-
 def _cuts(parts: int | Sequence[float], what: str) -> list[float]:
     """The shares of the whole at which one part ends and the next begins."""
     if isinstance(parts, (list, tuple)):

@@ -13,7 +13,7 @@ from drs import checks
 from drs.dimensions import Duration, Mass, Rate
 from drs.randomness import distribution
 from units.dock import Dock, Loader, Unloader
-from units.stages import Follower, Locks, Stages
+from units.stages import Follower, Stages
 from units.vehicle import Vehicle
 
 if TYPE_CHECKING:
@@ -124,7 +124,6 @@ class _Visit(Step):
         self.at = at
         self.mass = math.inf if mass is None else checks.limit(mass, "mass")
         self._stages = stages
-        self._locks = Locks()
 
     def _dock(self, fleet: Fleet, at: Any, kind: type[D]) -> D:
         unit = fleet.plant.unit(at, by=fleet)
@@ -165,13 +164,13 @@ class _Visit(Step):
                 return
             while transfer.began is None and not transfer.triggered and dock.transfer is not None:
                 yield dock.transfer
-            self._locks.close(locked)
+            diary.ledger.lock(locked, 1)
             if follower is not None:
                 follower.begin(transfer)
             yield transfer
             if follower is not None:
                 follower.end()
-            self._locks.open(locked)
+            diary.ledger.lock(locked, -1)
 
         return do
 
