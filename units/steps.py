@@ -117,7 +117,9 @@ class _Visit(Step):
         self, at: Docks, mass: float | None, stages: Stages, locks_out: Units, name: str | None
     ) -> None:
         super().__init__(name)
-        self.locks_out = list(locks_out) if isinstance(locks_out, (list, tuple)) else [locks_out]
+        self.locks_out: list[Any] = (
+            list(locks_out) if isinstance(locks_out, (list, tuple)) else [locks_out]
+        )
         self._at = list(at) if isinstance(at, (list, tuple)) else [at]
         if not self._at or not all(isinstance(each, (Dock, str)) for each in self._at):
             raise drs.ModelError(f"{type(self).__name__.lower()} must name a unit, not {at!r}")

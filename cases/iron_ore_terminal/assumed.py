@@ -3,6 +3,8 @@
 An assumed value is invented. A calibrated one was fitted to an observed mean by calibration.py.
 """
 
+# ruff: noqa: RUF009 - assumed() and calibrated() give dataclass fields
+
 from __future__ import annotations
 
 from dataclasses import dataclass, field, fields
@@ -23,9 +25,9 @@ def calibrated(value: float, unit: str, meaning: str) -> Any:
 class Assumed:
     """`Assumed(rakes=3)` is the same table with one value changed."""
 
-    rail_time: float = calibrated(11.0, "h", "mean run from mine to port, and back again")
-    dumper_rate: float = calibrated(2400, "t/h", "the dumper at full speed")
-    discharge_rate: float = calibrated(1800, "t/h", "a vessel into the ocean vessel")
+    rail_time: float = calibrated(11.4, "h", "mean run from mine to port, and back again")
+    dumper_rate: float = calibrated(2380, "t/h", "the dumper at full speed")
+    discharge_rate: float = calibrated(1860, "t/h", "a vessel into the ocean vessel")
 
     # Trains.
     mine_time: Distribution = assumed(Triangular(2, 2.5, 3.5), "h", "loading a train at the mine")

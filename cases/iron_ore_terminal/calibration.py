@@ -11,8 +11,8 @@ import numpy as np
 
 import drs
 from cases.iron_ore_terminal.assumed import Assumed
+from cases.iron_ore_terminal.model import terminal
 from cases.iron_ore_terminal.published import OBSERVED
-from cases.iron_ore_terminal.terminal import terminal
 from cases.iron_ore_terminal.upgrades import Upgrades
 
 #: Vessels a day are not among the aims: they follow from the trains, by the mass balance.

@@ -17,7 +17,7 @@ BYPASSES = [f"{yard}_bypass_belt" for yard in YARDS]
 DISCHARGES = ["port_discharge", "starboard_discharge"]
 
 
-def add_equipment(plant: drs.Plant, site: Assumed, built: Upgrades) -> None:
+def add_equipment(plant: drs.Plant, site: Assumed, built: Upgrades, loader_hours: float) -> None:
     """Two networks, which only vessels join: the terminal and the anchorage."""
     line(
         plant,
@@ -39,7 +39,7 @@ def add_equipment(plant: drs.Plant, site: Assumed, built: Upgrades) -> None:
         Combiner("jetty_tower", JETTY_RATE),
         Conveyor("jetty_belt", JETTY_RATE),
         Conveyor("boom_belt", JETTY_RATE),
-        ShipLoader("ship_loader", JETTY_RATE, 24 if built.layby_berth else published.LOADER_HOURS),
+        ShipLoader("ship_loader", JETTY_RATE, 24 if built.layby_berth else loader_hours),
     )
     for rank, yard in enumerate(YARDS, 1):
         add_yard(plant, yard, rank, site)

@@ -66,12 +66,12 @@ def add_vessels(plant: drs.Plant, site: Assumed, built: Upgrades) -> None:
     plant.add(Berth("layby", capacity=1 if built.layby_berth else 0))
     cycle = [
         Seize("berth", layby="layby"),
-        Transit("channel", site.channel_time),
+        Transit("channel", site.channel_time, direction="in"),
         Moor("berth", shift=site.layby_shift),
         Delay(site.berthing, name="berthing"),
         Load("ship_loader", channel="channel", hatches=site.hatches, pause=site.hatch_change),
         Delay(site.berthing, name="berthing"),
-        Transit("channel", site.channel_time, leaving="berth"),
+        Transit("channel", site.channel_time, direction="out", leaving="berth"),
         Travel(site.sailing),
         Unload(DISCHARGES),
         Travel(site.sailing),

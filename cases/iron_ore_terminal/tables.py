@@ -1,0 +1,89 @@
+"""The study's results as tables."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import drs
+from cases.iron_ore_terminal.published import OBSERVED
+
+if TYPE_CHECKING:
+    from drs.studies.bottlenecks import Bottlenecks
+    from drs.studies.decision import Decision
+    from drs.studies.scenarios import Scenarios
+
+
+def comparison(
+    stages: Scenarios, limits: Sequence[Bottlenecks], choice: Decision, files: Sequence[Path]
+) -> drs.Comparison:
+    more = [ranking(limits[0]), gains(stages, limits), frontier(choice)]
+    return replace(fit(stages), more=more, files=files)
+
+
+def fit(stages: Scenarios) -> drs.Comparison:
+    rows = []
+    for metric, (observed, margin, paper) in OBSERVED.items():
+        ours = stages.estimate(stages.base, metric)
+        inside = "yes" if abs(ours.mean - observed) <= margin else "no"
+        rows.append([metric, observed, margin, paper, *rounded(ours.mean, ours.half_width), inside])
+    lost = stages.replications["unaccounted_tonnes"].abs().max()
+    return drs.Comparison(
+        f"The terminal as it stands, in {stages.reps} replications, beside the paper's Table 5",
+        ["metric", "observed", "observed ±", "paper's model", "ours", "ours ±", "inside"],
+        rows,
+        [
+            "This is a calibration, not a validation: three values were fitted to the first three "
+            "rows, and the fourth follows from the first. The layout and all distributions are "
+            "invented. Each ± is a 95% interval.",
+            "The paper's model does not balance: its trains bring 25.3 kt a day, and its vessels "
+            f"take 23.4 kt. From mine to ocean vessel, no run of ours is off by over {lost:.1g} t.",
+        ],
+    )
+
+
+def ranking(limits: Bottlenecks) -> drs.Comparison:
+    return drs.Comparison(
+        "What holds it back: the gain in Mtpa when one limit is relaxed",
+        ["limit", "change", "gain", "gain ±"],
+        [[each.name, each.change, *rounded(each.gain, each.half_width)] for each in limits.ranking],
+        [f"The paper found the railcar dumper to be the limit. Here it is {leader(limits)}."],
+    )
+
+
+def gains(stages: Scenarios, limits: Sequence[Bottlenecks]) -> drs.Comparison:
+    rows = []
+    for name, found in zip(stages.samples, limits, strict=True):
+        own, step = stages.estimate(name, found.target), stages.step(name, found.target)
+        figures = [*rounded(own.mean, own.half_width), *rounded(step.mean, step.half_width)]
+        best = found.ranking[0]
+        rows.append([name, *figures, leader(found), *rounded(best.gain, best.half_width)])
+    return drs.Comparison(
+        "The seven upgrades, each on top of those before it",
+        ["stage", "Mtpa", "Mtpa ±", "adds", "adds ±", "bottleneck", "relaxed", "relaxed ±"],
+        rows,
+        ["The paper gives neither the upgrades' sizes nor the values of its Figure 7."],
+    )
+
+
+def frontier(choice: Decision) -> drs.Comparison:
+    return drs.Comparison(
+        f"The best upgrades for up to {choice.budget:g} million, at invented prices",
+        ["upgrades", "cost", "gain", "gain ±"],
+        [
+            [" + ".join(each.names) or "nothing", each.cost, *rounded(each.gain, each.half_width)]
+            for each in choice.frontier
+        ],
+    )
+
+
+def leader(limits: Bottlenecks) -> str:
+    """The limit that gains most, unless even that gain may be chance."""
+    best = limits.ranking[0]
+    return best.name if best.significant else "none stands out"
+
+
+def rounded(mean: float, half_width: float | None) -> list[float | None]:
+    return [round(mean, 3), None if half_width is None else round(half_width, 3)]
