@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 
 from drs.studies.bottlenecks.rows import Candidate
@@ -35,6 +36,10 @@ class Groups:
         self._check = check
         self._gains: dict[frozenset[Candidate], float] = {frozenset(): 0.0}
 
+    @property
+    def failed(self) -> bool:
+        return any(math.isnan(gain) for gain in self._gains.values())
+
     def among(self, candidates: Sequence[Candidate], least: float) -> Iterator[Lot]:
         """Groups that have no member in common, while the rest together gain more than `least`."""
         pool = tuple(each for each in candidates if each[0].kind in JOINING)
@@ -43,7 +48,7 @@ class Groups:
             if len(pool) < 2 or not self._gain(pool) > least or not self._is_real(pool):
                 return
             group = self._shrunk(pool) if turn < MOST_GROUPS else pool
-            if self.cut_short or turn == MOST_GROUPS:
+            if self.cut_short or self.failed or turn == MOST_GROUPS:
                 self.unsifted = group
                 yield group
                 return
@@ -53,7 +58,8 @@ class Groups:
     def _weak(self, pool: Lot) -> Lot:
         """Without those that by themselves gain, or lose, much of what all of them gain."""
         while len(pool) > 1:
-            bar = SHARE * abs(self._gain(pool))
+            if math.isnan(bar := SHARE * abs(self._gain(pool))):
+                break
             lone = {each: self._alone.get(each, 0.0) for each in pool}
             worst = min(lone.values())
             harmed = worst < -max(bar, self._trials.noise)

@@ -14,6 +14,7 @@ class Reasons:
     def __init__(self, plant: Plant) -> None:
         self._parts = plant.parts
         self.routes: list[Any] = [part for part in plant.parts.values() if part.section == "routes"]
+        self._products = any(part.section == "materials" for part in plant.parts.values())
         self._fleets: dict[str, list[str]] = {}
         for name, part in sorted(plant.parts.items()):
             for dock in _docks(part):
@@ -56,11 +57,13 @@ class Reasons:
             return "no branch" if getattr(unit, "branch", "") is None else "changing over"
         if hasattr(unit, "restart"):
             return "restarting"
-        return "wrong product" if hasattr(unit, "material") or hasattr(unit, "product") else "shut"
+        handles = hasattr(unit, "material") or hasattr(unit, "product")
+        return "wrong product" if self._products and handles else "shut"
 
     def _at_dock(self, dock: Any) -> str:
         if dock.transfer is not None:
-            return "vehicle paused" if dock.transfer.paused else "wrong product"
+            otherwise = "wrong product" if self._products else "shut"
+            return "vehicle paused" if dock.transfer.paused else otherwise
         fleets = self._fleets.get(dock.name)
         return f"no vehicle ({', '.join(fleets)})" if fleets else "no vehicle"
 

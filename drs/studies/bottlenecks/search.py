@@ -25,7 +25,7 @@ SCREENING = 3
 WORTH, WORTH_OF_FEW = 0.1, 0.5
 
 #: The fewest runs with which a screening can find anything.
-LEAST_SEARCH = 8
+LEAST_SEARCH = 12
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Plan:
                 f"{runs} runs are too few for {reps} replications; allow {least} or more, or ask "
                 "for fewer replications"
             )
-        leaders = max(1, min(top, int(0.4 * (runs - reps - 1) / reps)))
+        leaders = max(1, min(top, int(0.3 * (runs - reps - 1) / reps)))
         return cls(range(reps, reps + 1), range(reps), leaders, runs)
 
 
@@ -68,10 +68,11 @@ class Search:
 
     def run(self, candidates: Sequence[Candidate]) -> None:
         trials, plan = self._trials, self._plan
+        candidates = [each for each in candidates if self._is_taken(each)]
         live = self._without_slack(candidates)
         few = len(live) <= plan.top and math.isinf(plan.runs)
         searching = plan.runs - (0 if plan.exact else plan.top * len(plan.final))
-        trials.allowed = searching
+        trials.allowed = searching - 3  # enough to tell whether there is a group to look for
         lots = screen(trials, live, plan.final if few else plan.first)
         trials.allowed = (trials.spent + searching) / 2  # the groups may need the other half
         halve(trials, lots, plan.first)
@@ -92,11 +93,22 @@ class Search:
         best = max([gain for lot, gain in lots.items() if len(lot) == 1 and gain > 0], default=0.0)
         least = max(self._trials.noise, best * (WORTH if free else WORTH_OF_FEW))
         search = Groups(self._trials, alone, plan.first, plan.final if free else None)
-        groups = list(search.among(candidates, least))
+        spoilt = {each for lot, gain in lots.items() for each in lot if math.isnan(gain)}
+        groups = list(search.among([each for each in candidates if each not in spoilt], least))
         self._unsifted = search.unsifted
-        if search.cut_short and not search.unsifted:
+        if search.failed:
+            self.notes.append("the search for limits that bind together ended, since a run failed")
+        elif search.cut_short and not search.unsifted:
             self.notes.append("no runs were left to look for limits that bind together; allow more")
         return groups
+
+    def _is_taken(self, candidate: Candidate) -> bool:
+        """A larger count may need more of the model, as a channel for two needs directions."""
+        if candidate[0].kind not in ("count", "parameter"):
+            return True
+        if refusal := self._trials.refusal(candidate):
+            self.screened.append(Screened(_names([candidate]), f"refused ({refusal})"))
+        return not refusal
 
     def _without_slack(self, candidates: Sequence[Candidate]) -> list[Candidate]:
         """Those never reached are dropped, if relaxing them all at once indeed changes nothing."""
@@ -139,13 +151,13 @@ class Search:
     def _account(self, live: list[Candidate], lots: dict[Lot, float], leaders: list[Lot]) -> None:
         """Say what became of each candidate that is not in the ranking."""
         best = max((each.gain for each in self.ranking), default=0.0)
-        for lot, gain in sorted(lots.items(), key=lambda pair: -pair[1]):
+        for lot, gain in sorted(lots.items(), key=lambda pair: (math.isnan(pair[1]), -pair[1])):
             if label(flat(lot)) in self.samples:
                 continue
             if math.isnan(gain) or lot in leaders:
                 self.screened.append(Screened(_names(lot), "no run gave a value"))
                 continue
-            reason = "behind in the screening" if len(lot) == 1 else "screened as one set"
+            reason = "behind in the screening" if len(lot) == 1 else "screened in a set"
             self.screened.append(Screened(_names(lot), reason, gain))
             if len(lot) > 1 and gain > max(best, self._trials.noise):
                 self.notes.append(

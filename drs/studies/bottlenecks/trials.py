@@ -3,13 +3,23 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Iterable, Sequence
+from contextlib import redirect_stdout
+from zlib import crc32
 
+from drs.errors import Error
 from drs.files.model import Model
 from drs.studies.bottlenecks.limits import Limit, relaxed
 from drs.studies.estimate import Estimate
 from drs.studies.runner import Runner
 from drs.studies.sample import Run, Sample
+from drs.studies.task import caught
+
+FIRST_EVENTS = 500
+
+#: The metric of a part that hints at what a kind of limit costs.
+CLUES = {"rate": "time_working", "availability": "time_down"}
 
 
 def label(limits: Iterable[Limit]) -> str:
@@ -51,6 +61,28 @@ class Trials:
         runs = [self._runs[_key(limits)][number] for number in numbers]
         return Sample(self._model(limits), tuple(run for run in runs if not run.error))
 
+    def refusal(self, limits: Sequence[Limit]) -> str:
+        """The model's error if it fails in the first events of a run with these limits relaxed."""
+        model = self._model(limits)
+        try:
+            with caught(), redirect_stdout(sys.stderr), model.named():
+                env = model.build(self._runner.seed, self._base.runs[0].replication).env
+                for _ in range(FIRST_EVENTS):
+                    if env.peek() >= self._base.runs[0].time:
+                        break
+                    env.step()
+        except Error as error:
+            return str(error).removeprefix(f"{model.name}: ")
+        return ""
+
+    def promise(self, limit: Limit) -> float:
+        """A guess at its gain beside others of its kind. It only orders a search."""
+        part, _, key = limit.name.rpartition(".")
+        if limit.kind not in CLUES:
+            return 10.0 if key == "payload" else 1.0
+        metric, run = f"{part}.{CLUES[limit.kind]}", self._base.runs[0]
+        return max(run.metrics.get(metric, run.time), 1e-3 * run.time, 1e-300)
+
     def counts(self, gain: Estimate) -> bool:
         """Whether it is a gain, and neither rounding nor, as far as is known, chance."""
         return gain.mean > max(self.noise, gain.half_width or 0.0)
@@ -75,5 +107,9 @@ def _key(limits: Sequence[Limit]) -> object:
 
 
 def _name(limits: Sequence[Limit]) -> str:
-    lone = limits[0].kind == "parameter" and len(limits) == 1
-    return f"{limits[0].name} {limits[0].change}" if lone else label(limits)
+    """For messages, and for the list in the study's folder."""
+    if len(limits) > 3:
+        return f"{limits[0].name} + {len(limits) - 1} more ({crc32(label(limits).encode()):08x})"
+    return " + ".join(
+        f"{each.name} {each.change}" if each.kind == "parameter" else each.name for each in limits
+    )

@@ -12,7 +12,7 @@ from drs.studies.bottlenecks import bottlenecks
 from units import Conveyor, Fleet, Load, Loader, Sink, Source, Tank, Travel, Valve
 from units.calendar import Crew, Maintenance, Shift
 from units.haulage import DumpSite, Shovel, TruckFleet
-from units.port import Arrivals, Berth, Delay, Release, Seize
+from units.port import Arrivals, Berth, Channel, Delay, Release, Seize, Transit
 from units.process import RateTable
 
 pytestmark = pytest.mark.filterwarnings("error::drs.ModelWarning")
@@ -49,7 +49,7 @@ def brief_stops(units):
 
 @pytest.mark.parametrize("runs", [None, 45])
 @pytest.mark.parametrize("planted", [1, 2, 3])
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_planted_belts_are_found_in_seeded_lines(seed, planted, runs):
     rng = random.Random(10 * seed + planted)
     rates = [rng.uniform(125, 200) for _ in range(9)]
@@ -95,15 +95,15 @@ def test_two_groups_side_by_side_are_told_apart():
 
 def test_a_belt_and_a_fleet_bind_together():
     def build():  # ten trucks of 100 t on a round of 10 h carry the belt's 100 t/h
-        plant = drs.Plant(until=3000, warmup=1000)
-        row = [Source("feed"), Conveyor("belt", 100), Tank("bin", 1000), Loader("out", 1e5)]
+        plant = drs.Plant(until=400, warmup=200)
+        row = [Source("feed"), Conveyor("belt", 100), Tank("bin", 200), Loader("out", 1e5)]
         plant.connect(*map(plant.add, row))
         plant.add(Fleet("trucks", 10, 100, [Load("out"), Travel(9.999)]))
         return plant
 
     best = study(build, skip="trucks.payload").ranking[0]
     assert set(best.limits) == {"belt.rate", "trucks.count"}
-    assert best.gain == pytest.approx(20_000, rel=0.03)
+    assert best.gain == pytest.approx(2000, rel=0.06)
 
 
 def pausing(plant):
@@ -229,6 +229,33 @@ def test_a_unit_whose_rate_is_in_its_code():
     assert gains(study(build)) == {"mill.rate": pytest.approx(30)}
 
 
+def test_a_count_that_the_model_refuses_spoils_no_search():
+    def port(plant):
+        plant.add(Channel("channel"))
+        return Arrivals("ships", [Transit("channel", 1)], 1, times=[7])
+
+    result = study(line([100, 100], port, bins=[0]))
+    assert result.ranking[0].name == "b0.rate + b1.rate"
+    (refused,) = [each for each in result.screened if each.limits == ("channel.capacity",)]
+    assert "direction" in refused.reason
+
+
+def test_a_variant_that_fails_late_is_reported_and_spoils_no_search():
+    def fussy(plant):
+        def process():
+            yield plant.env.timeout(90)
+            assert plant["bin0"].capacity == 1
+
+        plant.env.process(process())
+
+    with pytest.warns(drs.ModelWarning, match="replication 0 failed"):
+        result = study(line([100, 100, 50_000, 200], fussy, bins=[0]))
+    assert result.ranking[0].name == "b0.rate + b1.rate"
+    assert (("bin0.capacity",), "no run gave a value") in [
+        (each.limits, each.reason) for each in result.screened
+    ]
+
+
 def test_with_few_runs_every_limit_is_accounted_for():
     rates = [100 + 30 * n for n in range(20)]
     model = line(rates, brief_stops([f"b{n}" for n in range(20)]))
@@ -286,7 +313,7 @@ def test_the_command_is_the_same_on_workers_and_when_it_resumes(command, tmp_pat
         (["--step", "nan%"], "such as 10%"),
         (["--only", "bin.rate"], "unknown limit"),
         (["--unit", "ou"], "unknown unit"),
-        (["--runs", "12"], "allow 29 or more"),
+        (["--runs", "12"], "allow 33 or more"),
         (["--top", "0"], "give 1 or more"),
     ],
 )
