@@ -15,7 +15,10 @@ PRESSED: Final = -1.0
 
 #: The memo is emptied when it holds this many numbers, and this many more for each chain.
 BUDGET: Final = 300_000
-BUDGET_PER_CHAIN: Final = 200
+BUDGET_PER_CHAIN: Final = 1000
+
+#: But it never holds more than this: about 250 MB.
+MOST: Final = 5_000_000
 
 
 class District:
@@ -48,7 +51,8 @@ class Districts:
     def __init__(self, zones: list[Zone]) -> None:
         self.zones = zones
         self.known: dict[tuple[int, ...], District] = {}
-        self.budget = BUDGET + BUDGET_PER_CHAIN * sum([len(zone.chains) for zone in zones])
+        chains = sum([len(zone.chains) for zone in zones])
+        self.budget = min(BUDGET + BUDGET_PER_CHAIN * chains, MOST)
         self.size = 0
         self.visit = 0
         self.misses = 0
