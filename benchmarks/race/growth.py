@@ -1,0 +1,82 @@
+"""How the cost grows with the size of a plant."""
+
+import json
+import tempfile
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import components
+from race.shapes import SHAPES, Network, yard_tables
+from race.timing import Row, best, pair
+
+import drs
+
+
+def yards(count: int) -> drs.Model:
+    """Copies of yard_63 in one plant, each with its own fleets and random numbers."""
+    one = yard_tables()
+    names = {*one["units"], *one["fleets"]}
+
+    def renamed(value: Any, copy: int) -> Any:
+        if isinstance(value, dict):
+            return {renamed(key, copy): renamed(each, copy) for key, each in value.items()}
+        if isinstance(value, list):
+            return [renamed(each, copy) for each in value]
+        return f"y{copy}_{value}" if value in names else value
+
+    copies = [renamed(one, copy) for copy in range(count)]
+    tables = one | {k: [row for c in copies for row in c[k]] for k in ("connect", "failures")}
+    tables |= {k: {n: t for c in copies for n, t in c[k].items()} for k in ("units", "fleets")}
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "yards.json"
+        path.write_text(json.dumps(tables))
+        return drs.Model(path)
+
+
+def side_by_side(hours: float = 2000) -> Row:
+    """Each yard runs for the same hours, so that each has as long to fill its memo."""
+    events = {}
+
+    def trial(count: int, model: drs.Model) -> Callable[[], object]:
+        plant = model.build()
+        plant.env.run(until=1)  # lays it out
+
+        def work() -> None:
+            before = plant._engine.events
+            plant.env.run(until=hours)
+            events[count] = plant._engine.events - before
+
+        return work
+
+    one, many = partial(trial, 1, yards(1)), partial(trial, 100, yards(100))
+    *times, last = best(1, one, one, many, one)  # the long one needs no second try
+    large, small = times.pop() / events[100], min(*times, last) / events[1]
+    return Row("An event in 100 yards / in one yard", pair(large, small), large / small, most=2)
+
+
+def build_and_solve(net: Network) -> None:
+    plant = net.build()
+    if not sum(plant[name].inflow for name, spec in net.units.items() if spec["type"] == "sink"):
+        raise RuntimeError("nothing flows, so the solver had nothing to do")
+
+
+def connected(title: str) -> Row:
+    nets = [SHAPES[title](size) for size in (10_000, 1000)]
+    times = best(2, *[lambda net=net: partial(build_and_solve, net) for net in nets])
+    large, small = (time / len(net.units) for time, net in zip(times, nets, strict=True))
+    measure = f"Build and solve, per unit, 10,000 / 1,000 units: {title}"
+    return Row(measure, pair(large, small), large / small, most=1.5)
+
+
+def blends(loop: bool) -> Row:
+    large, small = best(2, *[lambda n=n: partial(components.seconds, n, loop) for n in (50, 5)])
+    measure = f"A run with 50 / 5 components: {'a closed circuit' if loop else 'an open line'}"
+    return Row(measure, pair(large, small), large / small, most=15)
+
+
+def rows() -> Iterator[Row]:
+    yield side_by_side()
+    yield from map(connected, SHAPES)
+    yield from map(blends, (False, True))
