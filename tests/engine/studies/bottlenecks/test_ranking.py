@@ -136,6 +136,17 @@ def test_a_shared_limit_that_a_rule_sets():
     assert gains(study(line([100], *extras))) == {"power.rate": pytest.approx(600)}
 
 
+def test_a_count_that_a_rule_sets():
+    def build():  # from time 0 two trucks, not five, each load 10 t once an hour
+        plant = drs.Plant(until=20.5, warmup=10.5)
+        plant.connect(plant.add(Source("feed")), plant.add(Loader("out", 1e9)))
+        plant.add(Fleet("trucks", 5, 10, [Load("out"), Travel(1)]))
+        plant.add(drs.Rule("time >= 0", {"trucks.count": 2}))
+        return plant
+
+    assert gains(study(build, only="trucks.count")) == {"trucks.count": pytest.approx(100)}
+
+
 def test_a_capacity_that_matters_without_being_reached_is_kept():
     def read_late(plant):
         def process():
