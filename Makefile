@@ -19,7 +19,7 @@ lint: .venv/tools
 	$(BIN)/mypy
 
 bench: .venv/installed
-	$(BIN)/python benchmarks/yard.py
+	$(BIN)/python benchmarks/speed.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

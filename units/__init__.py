@@ -5,6 +5,7 @@ Each theme's parts can be imported from here too. A theme is loaded when it is f
 
 from collections.abc import Iterator
 from importlib import import_module
+from importlib.util import find_spec
 from types import ModuleType
 from typing import TYPE_CHECKING
 
@@ -67,7 +68,8 @@ def __dir__() -> list[str]:
 if not TYPE_CHECKING:  # so that a type checker still finds a mistyped name
 
     def __getattr__(name: str) -> object:
-        for each, module in _themed() if name[0].isupper() else ():
-            if each == name:
-                return getattr(module, name)
+        if name.isidentifier() and name[0] != "_" and not find_spec(f"units.{name}"):
+            for each, module in _themed():
+                if each == name:
+                    return getattr(module, name)
         raise AttributeError(f"module 'units' has no attribute {name!r}")

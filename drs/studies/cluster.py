@@ -28,7 +28,7 @@ class Cluster:
         try:
             from distributed import Client
         except ImportError:
-            raise ModelError("a cluster needs Dask: pip install 'drs-sim[cluster]'") from None
+            raise ModelError("a cluster needs Dask: pip install 'dask[distributed]'") from None
         _knock(address)
         self._address = address
         self._packer = Packer()

@@ -30,7 +30,15 @@ if TYPE_CHECKING:
 FORMAT = 1
 
 #: What a study may write into its folder. Someone else's files of these names are not replaced.
-OURS = ("runs", "summary.csv", "frontier.csv", "replications.csv", "results.xlsx", "report.html")
+OURS = (
+    "runs",
+    "summary.csv",
+    "frontier.csv",
+    "causes.csv",
+    "replications.csv",
+    "results.xlsx",
+    "report.html",
+)
 
 
 class Store:
