@@ -19,6 +19,8 @@ FORMAT = 1
 def read_document(path: Path) -> dict[str, Any]:
     """The content of a TOML or JSON model file. Errors do not yet name the file."""
     text = read_text(path, most_bytes=MOST_MODEL_BYTES)
+    if not text.strip():
+        raise ModelError("the file is empty; start from a copy of a case, with drs new CASE")
     is_json = path.suffix.lower() == ".json" or text.lstrip().startswith("{")
     try:
         data = json.loads(text, object_pairs_hook=_table) if is_json else _toml(text)

@@ -118,6 +118,12 @@ def test_faults_that_the_campaign_found(name, path, value, message, tmp_path):
     assert message in text
 
 
+def test_an_empty_file_is_called_empty(tmp_path):
+    (file := tmp_path / "m.json").write_text("\n")
+    with pytest.raises(drs.ModelError, match=r"m\.json: the file is empty"):
+        drs.load(file)
+
+
 def test_a_long_value_gives_a_short_message(tmp_path):
     (file := tmp_path / "m.json").write_text(json.dumps({"format": 1, "units": "x" * 10**5}))
     with pytest.raises(drs.ModelError, match="units must be a table") as caught:
