@@ -8,6 +8,7 @@ from pathlib import Path
 import drs
 from cases.haul_cycle import cycles
 from drs import checks
+from drs.dimensions import Mass
 from drs.errors import unknown
 
 
@@ -18,7 +19,7 @@ def build(
     site: str = "sample",
     trucks: int | None = None,
     extra_trucks: int = 0,
-    payload: float = cycles.PAYLOAD,
+    payload: Mass = cycles.PAYLOAD,
     days: float = cycles.DAYS,
     runs: int = cycles.RUNS,
     load_spotting: float = 1.0,
@@ -58,21 +59,22 @@ def build(
         network = cycles.mine_cycle(fleet, factors)
     else:
         network = cycles.sample_cycle(sample, fleet, factors)
-    plant = drs.Plant(time_unit="min", until=0)
+    plant = drs.Plant(time_unit="min")
+    plant.until = plant.env.timeout(days * cycles.DAY)  # an event, so no warm-up is sought
 
     @cache
-    def production() -> float:
+    def production(minutes: float) -> float:
         return cycles.production(
             network,
             method,
             payload=payload,
-            days=days,
+            days=minutes / cycles.DAY,
             runs=runs,
             seed=plant.seed,
             replication=plant.replication,
         )
 
-    plant.measure("production", production)
+    plant.measure("production", lambda: production(plant.elapsed) if plant.elapsed else 0.0)
     return plant
 
 

@@ -20,6 +20,7 @@ from drs.randomness import Erlang, Exponential
 METHODS = ("first", "second", "hybrid", "simulation")
 PAYLOAD = 226.8
 DAYS = 360  # The text says 365, but the tables are for 360.
+DAY = 24 * 60
 RUNS = 6
 
 #: The thesis's ten processes, in its order, with their mean times at the mine of chapter 7.
@@ -92,7 +93,7 @@ def production(
     replication: int = 0,
 ) -> float:
     """Tonnes hauled. The methods that draw random numbers give the mean of `runs` runs."""
-    minutes = days * 24 * 60
+    minutes = days * DAY
     own = range(replication * runs, (replication + 1) * runs)
     if method == "first":
         rate = convolution(network).throughput

@@ -21,20 +21,36 @@ def build(
     scenario: str | None = None,
     dispatch: str = "round_robin",
     target: Mass | None = None,
-    confidence: Number = 0.95,
+    confidence: Number | None = None,
 ) -> drs.Plant:
     """By default 5 trucks, 1 shovel and 3 stockpiles for 12 hours, or what a `scenario` file says.
 
-    With a `target` in tonnes, the fleet is the smallest that moves it with that `confidence`.
+    With a `target` in tonnes, the smallest fleet moves it with that `confidence` (0.95).
+    `target_chance` is the share of trial shifts in which it did, and `mean_tonnes` their mean.
     """
     base = Scenario() if scenario is None else read_scenario(str(scenario))
     given = (trucks, shovels, stockpiles, hours, None)
     pit = checked(Scenario._make(a if b is None else b for a, b in zip(base, given, strict=True)))
-    if target is not None:
-        if trucks is not None:
-            raise drs.ModelError("a target chooses the number of trucks; give only one of the two")
-        pit = pit._replace(trucks=fleet_for(pit, target, confidence, dispatch).trucks)
-    return mine(pit, dispatch)
+    if target is None:
+        if confidence is not None:
+            raise drs.ModelError("a confidence needs a target; set one too, such as target=33000")
+        return mine(pit, dispatch)
+    if trucks is not None:
+        raise drs.ModelError("a target chooses the number of trucks; give only one of the two")
+    size = fleet_for(pit, target, 0.95 if confidence is None else confidence, dispatch)
+    plant = mine(pit._replace(trucks=size.trucks), dispatch)
+
+    def chance() -> float:
+        if plant.until != 60 * pit.hours or plant.warmup:
+            raise drs.ModelError(
+                f"the fleet is sized for a shift of {pit.hours:g} hours; set hours in place of "
+                "until or warmup"
+            )
+        return size.chance
+
+    plant.measure("target_chance", chance)
+    plant.measure("mean_tonnes", lambda: size.mean)
+    return plant
 
 
 @cache
@@ -51,7 +67,7 @@ def fleet_for(
 
 
 def reproduce(out: Path) -> drs.Comparison:
-    """The paper's utilisations, its Table 2 and its fleet for 33,000 t. Takes minutes."""
+    """The paper's utilisations, its Table 2 and its fleet for 33,000 t."""
     from cases.truck_shovel.tables import compare
 
     return compare(out)

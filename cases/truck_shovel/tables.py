@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
-from functools import cache
+from collections.abc import Iterable
 from pathlib import Path
-from statistics import fmean, stdev
+from statistics import fmean
+from typing import NamedTuple
 
 import drs
 from cases.truck_shovel import build, fleet_for
 from cases.truck_shovel.scenario import Scenario
+from drs.studies.estimate import Estimate
+from drs.studies.runner import Runner
+from drs.studies.sample import Run
 
 REPS = 200
-FEW = 30  # for Table 2 and the plot
+FEW = 20  # for Table 2 and the plot
 TARGET = 33_000
+NEEDED = 15  # the paper's fleet for that target
 FLEETS = range(5, 21, 3)
 
 #: Shovel utilisation in percent, by trucks and shovels (section 4.3).
@@ -33,43 +38,66 @@ TRUCKS = {
 }
 
 
-@cache
-def _run(trucks: int, shovels: int, hours: float, replication: int) -> dict[str, float]:
-    model = drs.Model(build, {"trucks": trucks, "shovels": shovels, "hours": hours})
-    return model.run(replication=replication).metrics
+class Pit(NamedTuple):
+    trucks: int
+    shovels: int
+    hours: float = 12
 
 
-def _values(metric: str, trucks: int, shovels: int, reps: int, hours: float = 12) -> list[float]:
-    return [_run(trucks, shovels, hours, number)[metric] for number in range(reps)]
+class Shifts:
+    """Simulated shifts, on all cores. None is simulated twice."""
+
+    def __init__(self, runner: Runner, model: drs.Model) -> None:
+        self._runner, self._model = runner, model
+        self._runs: dict[Pit, list[Run]] = {}
+
+    def run(self, pits: Iterable[Pit], reps: int) -> None:
+        """Simulate `reps` shifts of each pit that has fewer."""
+        new = {str(pit): pit for pit in pits if len(self._runs.get(pit, ())) < reps}
+        models = {name: self._model.varied(pit._asdict()) for name, pit in new.items()}
+        for name, sample in self._runner.run(models, range(reps)).items():
+            self._runs[new[name]] = list(sample.runs)
+
+    def estimate(self, pit: Pit, metric: str) -> Estimate:
+        """From all the shifts of this pit so far."""
+        self.run([pit], FEW)
+        return Estimate.of(run.metrics[metric] for run in self._runs[pit])
 
 
 def compare(out: Path) -> drs.Comparison:
-    rows = []
-    for (trucks, shovels), published in SHOVELS.items():
-        values = _values("shovel_utilisation", trucks, shovels, REPS)
-        mean, half = fmean(values), 1.97 * stdev(values) / len(values) ** 0.5
-        rows.append(
-            [trucks, shovels, published, *(round(x, 2) for x in (mean, half, mean - published))]
-        )
-    picture = out / "truck-shovel.png"
-    _plot(picture)
+    model, picture = drs.Model(build), out / "truck-shovel.png"
+    with Runner(model, "reproduce") as runner:
+        shifts = Shifts(runner, model)
+        shifts.run([Pit(*size) for size in SHOVELS], REPS)
+        plotted = [Pit(n, *rest) for n in FLEETS for rest in ((1, 12), (2, 12), (2, 8))]
+        shifts.run([*plotted, *(Pit(trucks, 1) for trucks in TRUCKS)], FEW)
+        more = [_truck_table(shifts), _fleet_table(shifts)]
+        rows = []
+        for size, published in SHOVELS.items():
+            ours = shifts.estimate(Pit(*size), "shovel_utilisation")
+            rows.append([*size, published, *_shown(ours, 2), round(ours.mean - published, 2)])
+        _plot(shifts, picture)
     return drs.Comparison(
         "Shovel utilisation over 12 hours, % (Santana et al., 2023, section 4.3)",
         ["trucks", "shovels", "published", "obtained", "± (95%)", "difference"],
         rows,
-        [f"Each figure is a mean of {REPS} shifts. Table 2 and the plot use {FEW}."],
+        [f"Each figure is a mean of {REPS} shifts. The plot uses {FEW} or more."],
         [picture],
-        [_truck_table(), _fleet_table()],
+        more,
     )
 
 
-def _truck_table() -> drs.Comparison:
-    ours = {trucks: fmean(_values("truck_utilisation", trucks, 1, FEW)) for trucks in TRUCKS}
+def _shown(estimate: Estimate, digits: int) -> list[float]:
+    return [round(estimate.mean, digits), round(estimate.half_width or 0.0, digits)]
+
+
+def _truck_table(shifts: Shifts) -> drs.Comparison:
+    ours = {trucks: shifts.estimate(Pit(trucks, 1), "truck_utilisation") for trucks in TRUCKS}
     error = fmean((real - simulated) ** 2 for real, simulated in TRUCKS.values())
     return drs.Comparison(
         "Truck utilisation with one shovel, % (Table 2)",
-        ["trucks", "published: observed", "published: simulated", "obtained"],
-        [[trucks, *TRUCKS[trucks], round(ours[trucks], 1)] for trucks in TRUCKS],
+        ["trucks", "published: observed", "published: simulated", "obtained", "± (95%)", "shifts"],
+        [[n, *TRUCKS[n], *_shown(ours[n], 1), ours[n].count] for n in TRUCKS],
         [
             "Table 2 cannot be matched: it does not follow from the inputs of Table 1. A truck "
             "is away from the shovel for 64.2 minutes and loads for 4.41, so the shovel is "
@@ -81,40 +109,51 @@ def _truck_table() -> drs.Comparison:
     )
 
 
-def _fleet_table() -> drs.Comparison:
+def _fleet_table(shifts: Shifts) -> drs.Comparison:
     rows = []
-    for hours, published in ((12, 15), (8, None)):
-        on_average = safe = fleet_for(Scenario(shovels=2, hours=hours), TARGET, 0.95).trucks
-        while fmean(_values("tonnes", on_average - 1, 2, REPS, hours)) >= TARGET:
+    for hours, published in ((12, NEEDED), (8, None)):
+        safe = fleet_for(Scenario(shovels=2, hours=hours), TARGET, 0.95).trucks
+        on_average = safe
+        while on_average > 1 and _is_enough(shifts, Pit(on_average - 1, 2, hours)):
             on_average -= 1
-        moved = round(fmean(_values("tonnes", 15, 2, REPS, hours)))
-        rows.append([hours, published, on_average, safe, moved])
+        moved = shifts.estimate(Pit(NEEDED, 2, hours), "tonnes")
+        rows.append([hours, published, on_average, safe, *_shown(moved, 0)])
+    obtained = ["obtained: on average", "in 95% of shifts", f"t with {NEEDED} trucks", "± (95%)"]
     return drs.Comparison(
         f"Trucks needed for {TARGET:,} t with two shovels (section 4.3)",
-        ["hours", "published", "obtained: on average", "in 95% of shifts", "t with 15 trucks"],
+        ["hours", "published", *obtained],
         rows,
         [
-            "The paper's 15 trucks cannot be matched for the 12-hour shift that it describes. "
-            "The figure fits the mean tonnage of an 8-hour shift."
+            f"The paper's {NEEDED} trucks cannot be matched for the 12-hour shift that it "
+            "describes. The figure fits the mean tonnage of an 8-hour shift."
         ],
     )
 
 
-def _plot(path: Path) -> None:
+def _is_enough(shifts: Shifts, pit: Pit) -> bool:
+    """Whether it meets the target on average. A close call gets more shifts."""
+    first = shifts.estimate(pit, "tonnes")
+    if abs(first.mean - TARGET) < (first.half_width or 0.0):
+        shifts.run([pit], REPS)
+    return shifts.estimate(pit, "tonnes").mean >= TARGET
+
+
+def _plot(shifts: Shifts, path: Path) -> None:
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(11, 3.6), layout="constrained")
     shovel_ax, truck_ax, tonnes_ax = figure.subplots(1, 3)
     for shovels, label in ((1, "1 shovel"), (2, "2 shovels")):
         for ax, metric in ((shovel_ax, "shovel_utilisation"), (truck_ax, "truck_utilisation")):
-            ax.plot(FLEETS, [fmean(_values(metric, n, shovels, FEW)) for n in FLEETS], label=label)
+            means = [shifts.estimate(Pit(n, shovels), metric).mean for n in FLEETS]
+            ax.plot(FLEETS, means, label=label)
     dots = {"color": "k", "marker": "o", "fillstyle": "none", "linestyle": ""}
     shovel_ax.plot([n for n, _ in SHOVELS], list(SHOVELS.values()), label="published", **dots)
     truck_ax.plot(list(TRUCKS), [row[1] for row in TRUCKS.values()], label="published, 1", **dots)
     for hours, style in ((12, "C1-"), (8, "C1--")):
-        means = [fmean(_values("tonnes", n, 2, FEW, hours)) / 1000 for n in FLEETS]
+        means = [shifts.estimate(Pit(n, 2, hours), "tonnes").mean / 1000 for n in FLEETS]
         tonnes_ax.plot(FLEETS, means, style, label=f"{hours} hours")
-    tonnes_ax.plot([15], [TARGET / 1000], label="published, 12 hours", **dots)
+    tonnes_ax.plot([NEEDED], [TARGET / 1000], label="published, 12 hours", **dots)
     titles = ("Shovel utilisation (%)", "Truck utilisation (%)", "Moved with 2 shovels (kt)")
     for ax, title in zip((shovel_ax, truck_ax, tonnes_ax), titles, strict=True):
         ax.set(xlabel="trucks", xticks=range(5, 21, 5))

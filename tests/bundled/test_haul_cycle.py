@@ -124,3 +124,11 @@ def test_the_comparison_names_what_cannot_be_matched(tmp_path, monkeypatch):
     row = json.loads(json.dumps(comparison.as_dict()))["rows"][0]
     assert (row["paper: first"], row["first"]) == pytest.approx((18.82, 18.82), abs=0.02)
     assert comparison.files[0].read_bytes().startswith(b"\x89PNG")
+
+
+def test_production_covers_the_time_that_was_run():
+    def tonnes(changes):
+        return drs.Model("haul-cycle", changes).run().metrics["production"]
+
+    assert tonnes({"until": "36 d"}) == pytest.approx(tonnes({}) / 10)
+    assert tonnes({"days": 36, "payload": "0.4536 kt"}) == pytest.approx(tonnes({}) / 5)

@@ -71,13 +71,21 @@ def test_a_target_chooses_the_smallest_fleet_that_meets_it():
         return fmean(model.run(replication=n).metrics["tonnes"] >= 300 for n in range(200))
 
     asked = {"target": "0.3 kt", "confidence": 0.9, "hours": 1}
-    trucks = int(drs.Model("truck-shovel", asked).run().metrics["trucks"])
-    assert chance(trucks - 1) < 0.9 <= chance(trucks)
+    metrics = drs.Model("truck-shovel", asked).run().metrics
+    trucks = int(metrics["trucks"])
+    assert chance(trucks - 1) < 0.9 <= metrics["target_chance"] == approx(chance(trucks))
+    with pytest.raises(drs.ModelError, match="set hours in place of until"):
+        drs.Model("truck-shovel", asked | {"until": 30}).run()
+
+
+def test_a_confidence_without_a_target_is_refused():
+    with pytest.raises(drs.ModelError, match="needs a target"):
+        drs.load("truck-shovel", {"confidence": 0.9})
 
 
 def test_reproduce_says_what_cannot_be_matched(tmp_path, monkeypatch):
     monkeypatch.setattr(tables, "REPS", 2)
-    monkeypatch.setattr(tables, "FEW", 1)
+    monkeypatch.setattr(tables, "FEW", 2)
     monkeypatch.setattr(tables, "fleet_for", lambda *_: truck_shovel.FleetSize(16, 0, 0))
     comparison = truck_shovel.reproduce(tmp_path)
     assert [row[2] for row in comparison.rows] == [32, 16, 98, 63]
