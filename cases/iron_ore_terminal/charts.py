@@ -24,11 +24,12 @@ DAY = 24
 def draw_all(
     out: Path, model: drs.Model, stages: Scenarios, limits: Sequence[Bottlenecks], choice: Decision
 ) -> list[Path]:
-    plant = model.build(trace=True)
-    run = plant.run(14 * DAY)
+    plant = model.build()
+    plant.run()
+    run = model.build(trace=True).run(14 * DAY)
     fleets = ["trains", "vessels"]
     return [
-        save(out / "flowsheet.png", (14, 8), lambda ax: drs.plots.flowsheet(plant, ax)),
+        save(out / "flowsheet.png", (10, 10.5), lambda ax: drs.plots.flowsheet(plant, ax)),
         save(
             out / "week.png",
             (10, 4),

@@ -50,7 +50,7 @@ class Effort(NamedTuple):
     budget: float = BUDGET
 
 
-FULL = Effort(YEARS * YEAR, 10, YEAR, 3, first_runs=130, later_runs=40)
+FULL = Effort(YEARS * YEAR, 10, YEAR, 3, first_runs=130, later_runs=52)
 
 
 def study(out: Path, effort: Effort) -> drs.Comparison:
