@@ -64,7 +64,7 @@ class Fleet(drs.Part):
 
     section = "fleets"
 
-    count = drs.Setting(checks.count)
+    count = drs.Setting(checks.machines)
     payload = drs.Setting(_payload)
     cycle = drs.Setting(_cycle)
     priority = drs.Setting(checks.number)

@@ -12,6 +12,7 @@ import numpy as np
 
 from drs import checks
 from drs.errors import ModelError
+from drs.files.text import read_bytes
 from drs.learning.families import FIXED, FREE
 from drs.learning.layers import ACTIVATIONS, Input, Layers
 from drs.learning.mixture import Mixture
@@ -61,9 +62,9 @@ def read(path: str | os.PathLike[str]) -> Stored:
     if not isinstance(path, (str, os.PathLike)):
         raise ModelError(f"file must be the path of a file from `drs learn`, not {path!r}")
     try:
-        data = json.loads(Path(path).read_bytes())
-    except OSError as error:
-        raise ModelError(f"cannot read {path}: {error.strerror}; `drs learn` makes it") from None
+        data = json.loads(read_bytes(path))
+    except ModelError as error:
+        raise ModelError(f"cannot read {error}; `drs learn` makes it") from None
     except (ValueError, RecursionError):
         data = None
     if not isinstance(data, dict) or data.get("kind") != _KIND:

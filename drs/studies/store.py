@@ -127,9 +127,10 @@ def _read_head(folder: Path) -> dict[str, Any]:
         version = head["format"]
         sound = all(isinstance(head.get(key), kind) for key, kind in kinds.items())
         sound &= all(isinstance(head.get(key), dict) for key in ("versions", "scenarios"))
+        sound = sound and all(isinstance(each, str) for each in head["scenarios"].values())
     except FileNotFoundError:
         raise ModelError(f"{folder} holds no study; name the folder given as --out") from None
-    except (OSError, ValueError, TypeError, KeyError):
+    except (OSError, ValueError, TypeError, KeyError, RecursionError):
         version, sound = FORMAT, False
     if version != FORMAT:
         raise ModelError(f"{folder} has format {version!r}, not {FORMAT}; install a newer drs")
@@ -143,10 +144,14 @@ def _read_run(file: Path, expected: str, seed: int) -> Run | None:
         record = json.loads(file.read_bytes())
         if (record["format"], record["fingerprint"], record["seed"]) == (FORMAT, expected, seed):
             metrics = {name: float(value) for name, value in record["run"]["metrics"].items()}
-            return Run(**record["run"] | {"metrics": metrics})
+            run = Run(**record["run"] | {"metrics": metrics})
+            texts = [*run.growing, *run.warnings, run.error]
+            numbers = (run.replication, run.time, run.seconds)
+            if {*map(type, texts)} == {str} and {*map(type, numbers)} <= {int, float}:
+                return run
     except FileNotFoundError:
         return None
-    except (OSError, ValueError, TypeError, KeyError, AttributeError):
+    except (OSError, ValueError, TypeError, KeyError, AttributeError, RecursionError):
         pass
     message = f"{file} is damaged and was passed over; the study runs it again when it resumes"
     warnings.warn(message, ModelWarning, stacklevel=2)

@@ -18,6 +18,9 @@ from units.port.timetable import Call, read_calls
 from units.steps import Doing, Material
 from units.vehicle import Vehicle
 
+#: The most vehicles that may be there, or late, at one time.
+MOST_PRESENT = 100_000
+
 
 def _gap(value: object, what: str) -> drs.Distribution:
     gap = distribution(value, what)
@@ -96,7 +99,7 @@ class Arrivals(Fleet):
         self.decimal = decimal
         self._calls: dict[Vehicle, Call] = {}
         self._drawing = _Drawing()
-        self._planned = self._arrived = 0
+        self._planned = self._arrived = self._left = 0
         self._table: tuple[object, ...] | None = None
 
     @property
@@ -190,6 +193,11 @@ class Arrivals(Fleet):
     def _send(self, call: Call) -> None:
         if self._planned < self.total:
             self._planned += 1
+            if self._planned - self._left > MOST_PRESENT:
+                raise drs.SimulationError(
+                    f"over {MOST_PRESENT:,} of {self.name!r} wait at time "
+                    f"{self.plant.env.now:.9g}; let fewer arrive, or serve them faster"
+                )
             late = self.plant.sampler(f"{self.name}.late", self.late)()
             payload = call.payload
             if payload is None:
@@ -208,3 +216,4 @@ class Arrivals(Fleet):
         self._arrived += 1
         yield from self._run(number)
         del self._calls[vehicle]
+        self._left += 1

@@ -189,6 +189,8 @@ class Channel(Resource):
     def _window(self, time: float) -> float:
         """The high or low water of the first window that is neither over nor used up."""
         assert self._tide is not None
+        if (self.after or 0.0) > 8760 * self._hour:
+            raise drs.ModelError(f"{self.name}.after is over a year; give a shorter time")
         for turn in self._tide.turns(time - (self.after or 0.0) - HAIR * self._hour):
             wanted = self.around == "both" or turn.high == (self.around == "high")
             if wanted and self._entered.get(turn.time, 0) < self.per_window:

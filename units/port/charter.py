@@ -104,7 +104,7 @@ class Charter(drs.Part):
 
     def start(self) -> None:
         if self.plant.tracing:
-            self._rows = deque(self._rows)
+            self._rows = deque(self._rows, 10 * LATEST)
 
     def metrics(self) -> dict[str, float]:
         sums, calls = self._sums, self._sums["calls"]

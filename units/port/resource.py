@@ -120,7 +120,7 @@ class Resource(drs.Part):
         for peer in peers:
             peer._peers = peers
         if self.plant.tracing:
-            self._visits = deque(self._visits)
+            self._visits = deque(self._visits, 10 * LATEST)
         self._tally.since = float(self.plant.env.now)
         self.changed()
 

@@ -139,6 +139,8 @@ class Tide(drs.Part):
 
         if "period" in keys:
             speed = math.tau / checks.positive(read("period", "time"), f"{what}.period")
+            if speed * hour(self.plant) > 10 * math.tau:
+                raise drs.ModelError(f"{what}.period is too short for a tide; give 6 min or more")
         elif name.upper() in SPEEDS:
             speed = math.radians(SPEEDS[name.upper()]) / hour(self.plant)
         else:
@@ -146,7 +148,7 @@ class Tide(drs.Part):
             raise drs.ModelError(f"{self.name}: {error} (or give its period)")
         phase = _finite(read("phase", "number"), f"{what}.phase")
         amplitude = checks.amount(read("amplitude", "length"), f"{what}.amplitude")
-        return amplitude, speed, math.radians(phase)
+        return amplitude, speed, math.radians(phase % 360)
 
     def _table(self) -> Water:
         if self.mean:
