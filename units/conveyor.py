@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
+import warnings
 
 import drs
 from drs.checks import amount, limit
 from drs.dimensions import Rate, Time
-from units.stretches import Stretches, same
+from units.stretches import CROWD, SHORT, Stretches, same
 
 
 class Conveyor(drs.Unit):
@@ -56,12 +57,23 @@ class Conveyor(drs.Unit):
     def update(self, dt: float) -> None:
         speed = self._speed()
         if speed and dt > 0:
-            loading = self.inflow / speed
+            loading, blended = self.inflow / speed, self._load.blended
             self._load.move(speed * dt, self.rate if same(loading, self.rate) else loading)
+            if self._load.blended and not blended:
+                self._warn_of_crowding()
 
     def next_change(self) -> float:
         speed = self._speed()
         return self._load.ahead(self.inflow / speed) / speed if speed else math.inf
+
+    def _warn_of_crowding(self) -> None:
+        warnings.warn(
+            f"{self.name!r} carries over {CROWD} different loadings at time "
+            f"{self.plant.env.now:.9g}, so from now on it evens out those shorter than {SHORT:.1%} "
+            "of its length, and loses no mass; a store ahead of it would steady its feed",
+            drs.ModelWarning,
+            stacklevel=2,
+        )
 
     def _fit(self) -> None:
         """Take in a transit time that was set before the run."""

@@ -6,10 +6,12 @@ rates, let it move its caps, and solve again, until all of them balance.
 
 from __future__ import annotations
 
+import warnings
 from typing import TYPE_CHECKING, cast
 
+from drs.errors import ModelWarning, listing
 from drs.kernel.chain import Chain, Link
-from drs.kernel.district import District, Districts
+from drs.kernel.district import PRESSED, District, Districts
 from drs.kernel.node import Node
 from drs.kernel.trial import (
     MOST_ROUNDS,
@@ -36,23 +38,41 @@ class Boxes:
         self.units: list[Unit] = [node.hook.unit for node in district.boxes]
         self.state: list[float] = []
         self.ample = 0.0
+        self.dust = 0.0
+        self.cut = False  # a box has lowered a cap in this round
+        self.choked: set[str] = set()
 
     def solve(self) -> list[float]:
+        """A flow near the stand-in for "unlimited" may be real, behind a large gain. Try again."""
         with trying(self.units):
-            self._open_all()
-            for turn in range(MOST_ROUNDS):
-                self._solve_once()
-                hopeful = turn < 20 + 4 * len(self.units)
-                off = [unit for unit in self.units if self._adjust(unit, hopeful)]
-                if not self._close_ghosts() and not off:
-                    self._refuse_unlimited()
+            limits = [chain.own_cap() for chain in self.district.chains]
+            least = ample(limits + [rate for unit in self.units for rate in own_limits(unit)])
+            self.dust = 1e-21 * least
+            for factor in (1.0, 2.0**24):
+                self.ample = factor * least
+                self._balance()
+                endless = [c for c in self.district.chains if self._flow(c) > self.ample / 64]
+                if not endless:
+                    self._report_choking()
                     return self.state
-            self._show(off[0])
-            raise unbalanced(off[0])
+            raise Unlimited(list({n.name: None for c in endless for n in (c.start, c.end)}))
+
+    def _balance(self) -> None:
+        self._open_all()
+        setbacks = 0  # a loop may take many rounds to fill, so those that only widen do not count
+        for turn in range(MOST_ROUNDS):
+            self._solve_once()
+            hopeful = setbacks < 20 + 4 * len(self.units) and turn < MOST_ROUNDS // 2
+            self.cut = False
+            off = [unit for unit in self.units if self._adjust(unit, hopeful)]
+            setbacks += self.cut
+            if not self._close_ghosts() and not off:
+                return
+        self._show(off[0])
+        raise unbalanced(off[0])
 
     def _open_all(self) -> None:
-        limits = [chain.own_cap() for chain in self.district.chains]
-        self.ample = ample(limits + [rate for unit in self.units for rate in own_limits(unit)])
+        self.choked.clear()
         for unit in self.units:
             for link in unit.inlets:
                 chain_of(link).accept = self.ample
@@ -82,6 +102,7 @@ class Boxes:
         self._show(unit)
         if not reduce(unit, error > 0):
             raise unbalanced(unit)
+        self.cut = True
         for inlet, links in ((True, unit.inlets), (False, unit.outlets)):
             for link in links:
                 if link._rate < self._flow(chain_of(link)) or not hopeful:
@@ -105,7 +126,11 @@ class Boxes:
         return bool(wider)
 
     def _set_cap(self, link: Link, inlet: bool, rate: float) -> None:
-        rate = rate if rate > 1e-21 * self.ample else 0.0  # a loop's flow can dwindle for ever
+        if 0.0 < rate <= self.dust:  # a loop's flow can dwindle for ever
+            rate = 0.0
+            box = link.target if inlet else link.source
+            if any(chain_of(each).looped for each in box.inlets):
+                self.choked.add(box.name)
         if inlet:
             chain_of(link).accept = rate
         else:
@@ -132,10 +157,18 @@ class Boxes:
             chain.offer = 0.0
         return bool(ghosts)
 
-    def _refuse_unlimited(self) -> None:
-        chains = [c for c in self.district.chains if self._flow(c) > self.ample / 64]
-        if chains:
-            raise Unlimited(list({n.name: None for c in chains for n in (c.start, c.end)}))
+    def _report_choking(self) -> None:
+        waiting = (
+            c for c in self.district.chains if self.state[self.district.places[c]] == PRESSED
+        )
+        if self.choked and any(chain.start.may_draw for chain in waiting):
+            warnings.warn(
+                f"the flow round the loop through {listing(sorted(self.choked))} dwindles to "
+                "nothing, because fresh feed crowds out the return to a black box; give the return "
+                "branch priority where they meet, or give the box limits()",
+                ModelWarning,
+                stacklevel=2,
+            )
 
 
 def _cap(link: Link, inlet: bool) -> float:

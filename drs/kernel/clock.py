@@ -135,13 +135,19 @@ class Clock:
     def _finished(self, event: Any) -> None:
         self._asked = False
         self.tick()
-        self._work(True)
+        self._work(True, not self._due())
 
-    def _work(self, patient: bool) -> None:
-        """Fire and settle until all is quiet or, if `patient`, until a process is ready to run."""
+    def _work(self, patient: bool, waited: bool = False) -> None:
+        """Fire and settle until all is quiet or, if `patient`, until a process is ready to run.
+
+        Once it has `waited` for the processes, what SimPy still holds for this instant comes after
+        the solve: another plant's solve, or an event of a late priority.
+        """
         heap = self.heap
         self.active = True
         try:
+            if waited and self.unsettled:
+                self.settle()
             while True:
                 while self._due():
                     timer = heap.timers[0]

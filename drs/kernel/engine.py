@@ -176,7 +176,7 @@ class Engine(Clock):
     def _free_stores(self, district: District) -> None:
         """A store that has been moving off its bound is no longer on it."""
         for node in district.stores:
-            if node.net != 0.0 and not (node.may_keep and node.may_draw) and node.since != self.now:
+            if node.net != 0.0 and not (node.may_keep and node.may_draw) and node.has_left():
                 node.take_stock()
                 self._absorb_site(node)
 

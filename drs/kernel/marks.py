@@ -50,22 +50,26 @@ class Mark:
         gap = (self.value - level) * self.sign
         trend = net * self.sign
         if gap > slack:
-            self.armed = self.away = True
-            self.fresh = False
+            self.leave()
             return False
         if gap < -slack:
             self.fresh = False
             return self.armed
-        if not self.armed:
-            self.armed = trend < 0.0
-            return False
-        return self.away or trend > 0.0
+        if self.armed and (self.away or trend > 0.0):
+            return True
+        self.armed = trend < 0.0
+        return False
 
-    def spend(self) -> None:
-        """Note that it fires."""
+    def leave(self) -> None:
+        """Note that the level is clear of the mark."""
+        self.armed = self.away = True
+        self.fresh = False
+
+    def spend(self, opposed: bool) -> None:
+        """Note that it fires, together with a mark for the other direction if `opposed`."""
         self.live = self.repeats
-        # A level that starts on the mark has yet to show which way it goes.
-        self.armed = self.fresh
+        # A level that starts on both marks has yet to show which of them it crosses.
+        self.armed = self.fresh and opposed
         self.away = self.fresh = False
         if self.gauge < ABOVE:
             self.value = 0.0

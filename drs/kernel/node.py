@@ -57,6 +57,7 @@ class Node(Meter):
         self.splits_stale = True
         self.splits_code = 0  # 0 until they are numbered
         # The limits after outages and derating.
+        self.onsets: list[float] = []  # when each of its outages began
         self.factors: dict[str, float] = {}
         self.factor = 1.0
         self.intake = INF
@@ -146,11 +147,18 @@ class Node(Meter):
     def bound(self, floor: float, ceiling: float, pace: float) -> None:
         self.pace = pace
         if floor != self.floor or ceiling != self.ceiling:
+            self._note_marks()
             self.floor = floor
             self.ceiling = ceiling
             self.lands = False
             for mark in self.marks:
                 self._follow_bounds(mark)
+
+    def _note_marks(self) -> None:
+        """Before the level or a bound jumps, let the marks see that the level has left them."""
+        for mark in self.marks:
+            if mark.gauge >= ABOVE and (mark.value - self.level) * mark.sign > self._slack():
+                mark.leave()
 
     def _follow_bounds(self, mark: Mark) -> None:
         if mark.gauge >= FULL:
@@ -158,6 +166,7 @@ class Node(Meter):
 
     def set_level(self, level: float) -> None:
         self.prepare()
+        self._note_marks()
         self.level = level
         self.peak = 0.0
         self.lands = False
@@ -168,12 +177,18 @@ class Node(Meter):
     def fail(self, cause: str) -> None:
         self.prepare()
         self.down.setdefault(cause, 0.0)
-        self.outages.append(cause)
+        now, place = self.clock.now, len(self.outages)
+        just_now = now - CLOSE * abs(now)
+        while place > 0 and self.onsets[place - 1] >= just_now and self.outages[place - 1] > cause:
+            place -= 1  # outages of one instant go by name, whichever timer fired first
+        self.outages.insert(place, cause)
+        self.onsets.insert(place, now)
         self.touch()
 
     def repair(self, cause: str) -> None:
         self.prepare()
-        self.outages.remove(cause)
+        place = self.outages.index(cause)
+        del self.outages[place], self.onsets[place]
         if not self.outages:
             self.state = IDLE  # until the solve says otherwise
         self.touch()
@@ -205,6 +220,11 @@ class Node(Meter):
                 self.output = 0.0
         self.keeps = self.may_keep or self.opaque
         self.draws = self.may_draw or self.opaque
+
+    def has_left(self) -> bool:
+        """Whether its level has moved off the bound that it was last seen on."""
+        level = self.level_after(self.lag())
+        return (level < self.ceiling) != self.may_keep or (level > self.floor) != self.may_draw
 
     def _slack(self) -> float:
         self.peak = max(self.peak, abs(self.level))
@@ -335,7 +355,7 @@ class Node(Meter):
                 raise runaway(self.clock.guard.bouncing(self.clock.now), self.clock.now, False)
         for mark in due:
             if mark.live:
-                mark.spend()
+                mark.spend(any(other.repeats and other.sign != mark.sign for other in due))
                 if not mark.live:
                     self.marks.remove(mark)
                 mark.action()

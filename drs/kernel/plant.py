@@ -29,6 +29,7 @@ from drs.kernel.ports import check_ports
 from drs.kernel.reminder import Timer
 from drs.kernel.result import Logs, Metrics, Result
 from drs.kernel.shared_limit import SharedLimit
+from drs.kernel.stalls import Stalls
 from drs.kernel.stepping import Ticker
 from drs.kernel.streams import Streams
 from drs.kernel.sweep import sweep
@@ -88,6 +89,7 @@ class Plant:
         self._since = self._engine.start
         self._counted = (0, 0)  # solves and events in the warm-up
         self._seconds = 0.0
+        self._stalls = Stalls()
         self._trace: Trace | None = None
         self._choose_method(forced.get("solver", solver), forced.get("step", step))
         if trace := forced.get("trace", trace):
@@ -275,6 +277,7 @@ class Plant:
         except RuntimeError as error:
             if type(error) is not RuntimeError or event.triggered or self.env.peek() < math.inf:
                 raise
+            self._stalls.report(self._engine)
             raise SimulationError(
                 f"nothing more happens after time {self.env.now:.9g}, and the event that ends "
                 "the run has not come; give until a time, and look at the units' states"
@@ -306,6 +309,7 @@ class Plant:
         for name, part in self._parts.items():
             metrics.update({f"{name}.{key}": float(v) for key, v in part.metrics().items()})
         units = list(self.units.values())
+        self._stalls.report(self._engine)
         metrics["plant.solves"] = float(self._engine.solves - self._counted[0])
         metrics["plant.events"] = float(self._engine.events - self._counted[1])
         metrics["plant.balance_error"] = math.fsum(m for u in units for m in _gains(u, metrics))

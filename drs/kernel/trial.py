@@ -56,14 +56,19 @@ def unbalanced(unit: Unit) -> SimulationError:
 
 def own_limits(unit: Unit) -> list[float]:
     """The rates that the unit settles on when nothing else holds it back."""
+    pairs = zip(_settles_on(unit, HUGE), _settles_on(unit, 2 * HUGE), strict=True)
+    return [rate for rate, again in pairs if again < 1.5 * rate]  # the rest follow the offer
+
+
+def _settles_on(unit: Unit, offer: float) -> list[float]:
     links = [*unit.inlets, *unit.outlets]
     for link in links:
-        link._rate = HUGE
+        link._rate = offer
     for inlet in (False, True, False):
         error = error_of(unit)
         if error and (error > 0) == inlet:
             reduce(unit, inlet)
-    return [link._rate for link in links if link._rate < 1e-9 * HUGE]
+    return [link._rate for link in links]
 
 
 def ample(limits: Iterable[float]) -> float:

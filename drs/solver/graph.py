@@ -12,6 +12,9 @@ CLOSE: Final = 1e-12
 #: The rounding error of a flow, as a share of the most that it has carried.
 NOISE: Final = 2e-14
 
+#: A pace above this is too steep for a linear program: the belt's outlet is all but bare.
+STEEP: Final = 1e6
+
 
 class Branching:
     """How the arcs on one side of a site split its flow. Branches go by their position."""
@@ -51,6 +54,8 @@ class Site:
         self.sees_inlets = False
         self.sees_outlets = False
         self.tied = False
+        self.side = 0  # 1 for an empty store, -1 for a full one; see leaving.py
+        self.moves = 0
         self.visit = 0
         self.material = False
         self.spare = False

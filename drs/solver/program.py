@@ -18,6 +18,9 @@ SIZE: Final = 4096.0
 #: A reduced cost below this is zero.
 PRICE: Final = 1e-11
 
+#: Where limits differ by more than this factor, each answer is refined.
+WIDE: Final = 1e4
+
 
 class ProgramFace(Face):
     """Keeps to an optimal face by fixing the columns with a reduced cost, not by adding a row.
@@ -30,6 +33,7 @@ class ProgramFace(Face):
 
         super().__init__(problem)
         self.status: Any = highspy.HighsModelStatus
+        self.ok: Any = highspy.HighsStatus.kOk
         self.highs: Any = highspy.Highs()
         self.highs.setOptionValue("output_flag", False)
         self.highs.setOptionValue("presolve", "off")
@@ -39,7 +43,9 @@ class ProgramFace(Face):
         self.highs.setOptionValue("dual_feasibility_tolerance", TOLERANCE)
         self.columns: list[Edge] = []
         self.prices: list[float] = []
+        self.rows: list[dict[int, float]] = []
         self.scale = 1.0
+        self.wide = False
         rows = list(problem.rows)
         for vertex in problem.vertices[1:]:
             edges = [edge for edge in vertex.edges if edge.tail is not edge.head]
@@ -62,13 +68,22 @@ class ProgramFace(Face):
         return edge.known
 
     def _is_single(self, edge: Edge) -> bool:
+        most = self.most(edge)
+        if most == INF:
+            return False
+        self._solve([edge], [-1.0])
+        return self.is_rounding(most - edge.flow, most)
+
+    def most(self, edge: Edge) -> float:
+        """The largest rate that is left for `edge`."""
         try:
             self._solve([edge], [1.0])
         except Unlimited:
-            return False
-        most = edge.flow
-        self._solve([edge], [-1.0])
-        return most - edge.flow <= 1e-11 * most + TOLERANCE * self.scale
+            return INF
+        return edge.flow
+
+    def is_rounding(self, difference: float, size: float) -> bool:
+        return difference <= 1e-11 * size + TOLERANCE * self.scale
 
     def fill(self, edges: list[Edge], weights: list[float], divides: bool) -> None:
         for edge in self._raise_together(edges, weights):
@@ -85,9 +100,7 @@ class ProgramFace(Face):
         """Raise the branches until at most one can rise further, and give that one."""
         rising = [index for index, edge in enumerate(edges) if not self.pinned(edge)]
         while len(rising) > 1:
-            level, gaps = self._level(
-                [edges[i] for i in rising], [weights[i] for i in rising], -1.0
-            )
+            level, gaps = self.level([edges[i] for i in rising], [weights[i] for i in rising], -1.0)
             self.maximise([level], [1.0])
             free = [index for index, gap in zip(rising, gaps, strict=True) if gap.high > 0.0]
             if len(free) == len(rising):
@@ -96,12 +109,17 @@ class ProgramFace(Face):
         return [edges[index] for index in rising]
 
     def ceil(self, edges: list[Edge], weights: list[float], divides: bool) -> None:
-        self.maximise([self._level(edges, weights, 1.0)[0]], [-1.0])
+        self.maximise([self.level(edges, weights, 1.0)[0]], [-1.0])
+
+    def save(self) -> list[float]:
+        return [bound for edge in self.columns for bound in (edge.low, edge.high)]
 
     def restore(self, saved: list[float]) -> None:
         super().restore(saved)
         for edge in self.columns[len(self.problem.edges) :]:
-            edge.low, edge.high = 0.0, INF
+            place = 2 * edge.index
+            edge.low = saved[place] if place < len(saved) else 0.0
+            edge.high = saved[place + 1] if place < len(saved) else INF
 
     def verify(self) -> None:
         """Prove that the ratios and other side constraints hold, whatever HiGHS says."""
@@ -111,7 +129,7 @@ class ProgramFace(Face):
             if abs(sum(terms)) > 1e-9 * most:
                 raise Inexact("a ratio or a shared limit does not hold")
 
-    def _level(
+    def level(
         self, edges: list[Edge], weights: list[float], sign: float
     ) -> tuple[Edge, list[Edge]]:
         """A new column `level`, and for each edge a gap: edge + sign * gap = weight * level."""
@@ -136,6 +154,7 @@ class ProgramFace(Face):
         terms: dict[int, float] = {}
         for edge, factor in zip(row.edges, row.factors, strict=True):
             terms[edge.index] = terms.get(edge.index, 0.0) + factor
+        self.rows.append(terms)
         self.highs.addRow(0.0, 0.0, len(terms), list(terms), list(terms.values()))
 
     def _choose_scale(self) -> None:
@@ -148,6 +167,7 @@ class ProgramFace(Face):
         limits = [edge.high for edge in edges if edge.high < INF]
         size = max(limits) if limits else 1.0
         least = min(limits) if limits else 1.0
+        self.wide = size > WIDE * least
         while True:
             self.scale = 2.0 ** math.ceil(math.log2(size / SIZE))
             if least * 1e3 > size:
@@ -176,16 +196,34 @@ class ProgramFace(Face):
         solution = highs.getSolution()
         values: list[float] = solution.col_value
         self.prices = solution.col_dual
+        if self.wide:
+            self._refine(values)
         for edge in self.columns:
             value = values[edge.index]
             edge.flow = min(
                 max(value * scale if value > 0.1 * TOLERANCE else 0.0, edge.low), edge.high
             )
 
+    def _refine(self, values: list[float]) -> None:
+        """A small flow found as the difference of large ones has their rounding error. Mend it."""
+        errors = [math.fsum([values[i] * by for i, by in row.items()]) for row in self.rows]
+        if any(errors):
+            known, basics = self.highs.getBasicVariables()
+            solved, steps = self.highs.getBasisSolve(errors)
+            if known == solved == self.ok:
+                for column, step in zip(basics.tolist(), steps.tolist(), strict=True):
+                    if column >= 0:
+                        values[column] -= step
+
     def _retry(self) -> None:
         """Start afresh, since a warm start can stall. Raises if there is still no optimum."""
         self.highs.clearSolver()
         self.highs.run()
+        if self.highs.getModelStatus() == self.status.kUnknown:
+            self.highs.setOptionValue("presolve", "on")
+            self.highs.clearSolver()
+            self.highs.run()
+            self.highs.setOptionValue("presolve", "off")
         status = self.highs.getModelStatus()
         if status in (self.status.kUnbounded, self.status.kUnboundedOrInfeasible):
             _, found, ray = self.highs.getPrimalRay()

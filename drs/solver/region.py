@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from drs.solver.bounds import tighten
 from drs.solver.causes import explain
-from drs.solver.graph import CLOSE, INF, Arc, Inexact, Pool, Site, Unlimited, total
+from drs.solver.graph import CLOSE, INF, STEEP, Arc, Inexact, Pool, Site, Unlimited, total
+from drs.solver.leaving import move_on, on_bounds, put_back
 from drs.solver.rules import solve_piece
 from drs.solver.tree import solve_tree
 
@@ -20,20 +21,33 @@ class Region:
         self.pools = sorted({pool for arc in arcs for pool in arc.pools}, key=_name)
 
     def solve(self) -> None:
-        """Set each arc's `value` and `pressed`. The answer depends on the limits alone.
+        """Set each arc's `value` and `pressed`. The answer depends on the limits alone."""
+        self._enter()
+        stores = on_bounds(self.sites)
+        try:
+            searched = self._solve_once()
+            while move_on(stores) and searched:
+                self._solve_once()
+            self._verify()
+            explain(self.sites, self.arcs)
+        finally:
+            put_back(stores)
+
+    def _solve_once(self) -> bool:
+        """True if it took a search. Without one, freeing a store would change no rate.
 
         A belt's pace and a pool's limit cost a linear program, so each is tied in only after an
         answer without it has broken it.
         """
-        self._enter()
+        for site in self.sites:
+            site.tied = False
         for pool in self.pools:
             pool.tied = bool(pool.split.first) or pool.split.fixed
         tighten(self.sites, self.arcs)
-        self._solve_pieces()
+        searched = self._solve_pieces()
         while self._tie_broken():
-            self._solve_pieces()
-        self._verify()
-        explain(self.sites, self.arcs)
+            searched = self._solve_pieces() or searched
+        return searched
 
     def explain(self) -> None:
         """Set `pressed` for values that were found in some other way."""
@@ -60,25 +74,19 @@ class Region:
             arc.tail.sees_outlets = arc.head.sees_inlets = True
 
     def _tie_broken(self) -> bool:
+        belts = [site for site in self.sites if site.paced()]
         broken = False
-        for site in self.sites:
-            if site.paced() and not site.tied:
-                out = total(site.outlets)
-                if total(site.inlets) > (site.pace * out * (1.0 + CLOSE) if out > 0.0 else 0.0):
-                    broken = True
-                    if site.pace == INF:  # an unlimited belt that stands still
-                        for arc in site.inlets:
-                            arc.bound = 0.0
-        if broken:  # any belt might have to slow, to make way for the one that was held
-            for site in self.sites:
-                site.tied = site.paced() and site.pace < INF
+        for belt in belts:
+            broken = _hold_back(belt) or broken
+        if broken:
+            _tie_neighbours(belts)
         for pool in self.pools:
             if not pool.tied and total(pool.arcs) > pool.cap * (1.0 + CLOSE):
                 broken = pool.tied = True
         return broken
 
-    def _solve_pieces(self) -> None:
-        """Find the connected pieces of the open arcs, and solve each on its own."""
+    def _solve_pieces(self) -> bool:
+        """Solve each connected piece of the open arcs on its own. True if any took a search."""
         for arc in self.arcs:
             arc.value = 0.0
             arc.visit = -1
@@ -99,11 +107,42 @@ class Region:
                 ends[before].append(site)
             if after >= 0 and after != before:
                 ends[after].append(site)
+        searched = False
         for index in range(len(pieces)):
             pools = [pool for pool in self.pools if pool.tied and _piece_of(pool.arcs) == index]
             sites, arcs = ends[index], pieces[index]
             if pools or not (_solve_line(arcs) or solve_tree(sites, arcs, index)):
                 solve_piece(sites, arcs, pools)
+                searched = True
+        return searched
+
+
+def _hold_back(belt: Site) -> bool:
+    """Tie a belt that loads too much for its speed, or else cap it. True if it did load so."""
+    loaded, out = total(belt.inlets), total(belt.outlets)
+    allowed = belt.pace * out if out > 0.0 else 0.0
+    if belt.tied or loaded <= allowed * (1.0 + CLOSE):
+        return False
+    if belt.pace <= STEEP:
+        belt.tied = True
+    else:
+        for arc in belt.inlets:
+            arc.bound = allowed * (arc.value / loaded)
+    return True
+
+
+def _tie_neighbours(belts: list[Site]) -> None:
+    """Any belt that unloads into a tied belt's piece might have to slow, to make way for it."""
+    pieces: set[int] = set()
+    count = -1
+    while count < len(pieces):
+        count = len(pieces)
+        for belt in reversed(belts):
+            after = _piece_of(belt.outlets)
+            if belt.tied or (after >= 0 and after in pieces and belt.pace <= STEEP):
+                belt.tied = True
+                pieces.add(after)
+                pieces.add(_piece_of(belt.inlets))
 
 
 def _position(site: Site) -> int:

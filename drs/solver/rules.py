@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from drs.solver.face import Face
 from drs.solver.graph import INF, Arc, Pool, Site, Unlimited
+from drs.solver.loops import in_loop_with, share_together
 from drs.solver.network import NetworkFace
 from drs.solver.problem import Edge, Holder, Junction, Problem, names_along
 from drs.solver.program import ProgramFace
@@ -17,11 +18,14 @@ def solve_piece(sites: list[Site], arcs: list[Arc], pools: list[Pool]) -> None:
     """
     dropped: set[int] = set()
     endless: set[int] = set()
+    program = False
     while True:
         problem = Problem(sites, arcs, pools)
-        rules = Rules(problem, dropped)
+        rules = Rules(problem, dropped, program)
         try:
-            rules.apply()
+            if not rules.apply():
+                program = True
+                continue
         except Unlimited:
             claims = [edge.index for edge in rules.claims if edge.high == INF and _looped(edge)]
             if not claims:
@@ -45,15 +49,16 @@ def solve_piece(sites: list[Site], arcs: list[Arc], pools: list[Pool]) -> None:
 class Rules:
     """Narrows one problem's rates down to one point."""
 
-    def __init__(self, problem: Problem, dropped: set[int]) -> None:
+    def __init__(self, problem: Problem, dropped: set[int], program: bool) -> None:
         self.problem = problem
         self.dropped = dropped
-        self.face: Face = ProgramFace(problem) if problem.rows else NetworkFace(problem)
+        self.face: Face = ProgramFace(problem) if program or problem.rows else NetworkFace(problem)
         self.claims: list[Edge] = []  # those of the step in hand
         self.made: list[int] = []  # all claims so far that a ghost could meet
         self.prioritised = False
 
-    def apply(self) -> None:
+    def apply(self) -> bool:
+        """False if it must start again, as a linear program."""
         problem, face = self.problem, self.face
         self._give_priority()
         self.prioritised = True
@@ -65,11 +70,13 @@ class Rules:
         if problem.belts or (sharing and (problem.rows or self.claims)):
             self._promise(sharing)
         self._deliver(True, False)
-        self._share(sharing)
+        if not self._share(sharing):
+            return False
         for belt in problem.belts:
             face.maximise([belt.inflow], [1.0])
         if isinstance(face, ProgramFace):
             face.verify()
+        return True
 
     def _give_priority(self) -> None:
         """Rule 2."""
@@ -137,8 +144,9 @@ class Rules:
         for belt in problem.belts:
             _hold_gain(belt)
 
-    def _share(self, waiting: list[Junction]) -> None:
+    def _share(self, waiting: list[Junction]) -> bool:
         """Rule 4. A junction splits once its total is settled, so it never bids for more."""
+        tried: list[Junction] = []
         while waiting:
             later: list[Junction] = []
             for junction in waiting:
@@ -149,10 +157,27 @@ class Rules:
                 else:
                     self.face.deal(junction.sharing, junction.weights, junction.divides)
             if len(later) == len(waiting):  # in a loop, each total waits on another
-                self._split(later.pop(0), True)
+                loop = [] if later[0] in tried else in_loop_with(later[0], later, self.problem)
+                if len(loop) < 2:
+                    self._split(later.pop(0), True)
+                elif isinstance(self.face, ProgramFace):
+                    tried.extend(loop)
+                    self._spare_overflow(loop)
+                    share_together(self.face, loop)
+                else:
+                    return False
             waiting = later
+        return True
+
+    def _spare_overflow(self, junctions: list[Junction]) -> None:
+        """Or else the lowest level of shares would be found by sending everything that way."""
+        edges = [edge for junction in junctions for edge in junction.last]
+        if edges:
+            self.face.maximise(edges, [-1.0] * len(edges))
 
     def _split(self, junction: Junction, modest: bool) -> None:
+        if modest:
+            self._spare_overflow([junction])
         self._fill(junction.sharing, junction.weights, junction.divides, modest)
         if junction.last:
             self._fill(junction.last, [1.0] * len(junction.last), junction.divides, modest)

@@ -105,7 +105,6 @@ class OnOff(Controller):
         self._check_band()
         if self._watch is not None:
             self._watch.cancel()
-        self._store.changed()  # it may have left a bound since its last solve
         rising = bool(self._opening) == (self.feed is not None)
         gauge, level = ("above", self.high) if rising else ("below", self.low)
         self._watch = self._store.watch(gauge, level, self._switch)

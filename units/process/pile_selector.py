@@ -72,8 +72,6 @@ class PileSelector(Selector):
             watch.cancel()
         self._watches = []
         listed, piles = self._listed(), self._piles
-        for pile in piles.values():
-            pile.unit.changed()  # it may have left a bound since its last solve
         if self.branch in listed and piles[self.branch].has():
             self._watches = [piles[self.branch].when_spent(self._ring)]
             return

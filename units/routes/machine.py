@@ -181,8 +181,6 @@ class StackerReclaimer(drs.Unit):
     def _choose(self) -> None:
         for watch in self._watches:
             watch.cancel()
-        for name in self.piles:
-            self.plant[name].changed()  # it may have left a bound since its last solve
         for job in list(self._jobs):
             if job.mass == 0 or (job.mass is None and job._pile() is None):
                 self._end(job)
