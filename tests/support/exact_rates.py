@@ -1,0 +1,303 @@
+"""The formulation of docs/flow-rules.md, in exact fractions. It shares no code with drs.
+
+An arc is a row of units with nothing but plain limits between its two ends, as a tuple of names.
+"""
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+import networkx as nx
+
+from exact_shares import Junction, split, split_together
+from simplex import ONE, Polytope, add, combine
+
+
+class Limits(NamedTuple):
+    """What a unit allows just now."""
+
+    take: object
+    give: object
+    keeps: bool = False  # it may take more than it gives
+    draws: bool = False
+    pace: object = 0  # if not 0, it takes at most this multiple of what it gives
+    split: tuple = ("share", (), 0)  # the way, its (branch, weight) pairs, and the rank
+
+
+class Network:
+    """The arcs, and the order in which junctions decide."""
+
+    def __init__(self, kinds, links, plain):
+        self.kinds, self.arcs = kinds, []
+        after = dict(links)
+        for row in sorted(link for link in links if link[0] not in plain):
+            while row[-1] in plain:
+                row = (*row, after[row[-1]])
+            self.arcs.append(row)
+        self.sites = sorted(set(kinds) - set(plain))
+        self.into = {name: [a for a in self.arcs if a[-1] == name] for name in self.sites}
+        self.out = {name: [a for a in self.arcs if a[0] == name] for name in self.sites}
+        self.torn = nx.DiGraph()
+        for name in sorted(self.sites, key=lambda name: bool(self.into[name])):
+            self._tear(name, ())
+        self.down = self.order([n for n in self.sites if len(self.out[n]) > 1], nx.ancestors)
+        self.up = self.order([n for n in self.sites if len(self.into[n]) > 1], nx.descendants)
+        self.known, self.pinned = {}, 0
+
+    def _tear(self, name, path):
+        if name not in self.torn:
+            self.torn.add_node(name)
+            for other in sorted({arc[-1] for arc in self.out[name]} - {name, *path}):
+                self._tear(other, (*path, name))
+                self.torn.add_edge(name, other)
+
+    def order(self, names, before):
+        """By name, but none ahead of one that is `before` it."""
+        left, done = set(names), []
+        while left:
+            done.append(min(name for name in left if not before(self.torn, name) & left))
+            left.remove(done[-1])
+        return done
+
+    def branches(self, name, divides):
+        """The arcs on one side of a site, by the name of the next unit."""
+        return {a[1]: a for a in self.out[name]} if divides else {a[-2]: a for a in self.into[name]}
+
+    def split(self, name, divides, limits):
+        own = self.kinds[name] == ("divider" if divides else "combiner")
+        way, weights, rank = limits[name].split if own else ("share", (), 0)
+        return way, dict(weights), rank
+
+    def rates(self, limits):
+        """The rate of each arc. A store that leaves its bound is solved again, as free."""
+        sides = {n: limits[n].keeps - limits[n].draws for n in self.sites}
+        moves = {name: 0 for name, side in sides.items() if side and self.out[name]}
+        while True:
+            footings = {n: m == 1 for n, m in moves.items() if m in (1, 3)}  # free, or pinned
+            now = limits | {n: limits[n]._replace(keeps=f, draws=f) for n, f in footings.items()}
+            flows, before = self._rates_as_they_stand(now), dict(moves)
+            for name, count in before.items():
+                gain = sum(flows[a] for a in self.into[name]) - sum(
+                    flows[a] for a in self.out[name]
+                )
+                moves[name] += count < 3 and (gain * sides[name] > 0) != (count == 1)
+            if moves == before:
+                self.pinned += 3 in moves.values()
+                return flows
+
+    def _rates_as_they_stand(self, limits):
+        """Belts run free until one of them loads too much for its speed."""
+        caps, tied = self._open(limits), set()
+        while True:
+            flows = dict.fromkeys(self.arcs, Fraction(0))
+            pieces = self._pieces(caps, limits, tied)
+            for arcs in pieces:
+                flows |= self._solve({arc: caps[arc] for arc in arcs}, limits, tied)
+            held = {
+                name
+                for name in self.sites
+                if limits[name].pace
+                and flows[self.into[name][0]] > limits[name].pace * flows[self.out[name][0]]
+            }
+            if not held:
+                return flows
+            while held:
+                tied |= held
+                ends = {self.out[name][0] for name in tied}
+                joined = [p for p in self._pieces(caps, limits, tied) if ends.intersection(p)]
+                held = {arc[0] for p in joined for arc in p if limits[arc[0]].pace} - tied
+
+    def _open(self, limits):
+        """The caps of the arcs that are not cut off from all supply or all room."""
+        caps = {
+            arc: min(limits[arc[0]].give, *(limits[name].take for name in arc[1:]))
+            for arc in self.arcs
+        }
+        while True:
+            shut = {arc for arc, cap in caps.items() if not cap}
+            for name in self.sites:
+                unit = limits[name]
+                if not unit.draws and not any(arc in caps for arc in self.into[name]):
+                    shut.update(self.out[name])
+                if (unit.pace or not unit.keeps) and not any(a in caps for a in self.out[name]):
+                    shut.update(self.into[name])
+                for divides in (False, True):
+                    way, weights, _ = self.split(name, divides, limits)
+                    arcs = self.branches(name, divides)
+                    if way == "ratio":
+                        stuck = any(w and arcs[b] not in caps for b, w in weights.items())
+                        shut.update(arcs[b] for b, w in weights.items() if stuck or not w)
+            if shut.isdisjoint(caps):
+                return caps
+            caps = {arc: cap for arc, cap in caps.items() if arc not in shut}
+
+    def _pieces(self, caps, limits, tied):
+        groups = nx.utils.UnionFind(caps)
+        for name in self.sites:
+            sides = [self.into[name], self.out[name]]
+            if name in tied or not (limits[name].keeps and limits[name].draws):
+                sides = [sides[0] + sides[1]]
+            for side in sides:
+                groups.union(*(arc for arc in side if arc in caps))
+        return [sorted(piece) for piece in groups.to_sets()]
+
+    def _solve(self, caps, limits, tied):
+        sites = sorted({name for arc in caps for name in (arc[0], arc[-1])})
+        ranked = tuple(
+            (n, limits[n].split[2]) for n in self.sites if limits[n].split[0] == "priority"
+        )
+        key = (tuple(caps.items()), tuple((limits[n], n in tied) for n in sites), ranked)
+        dropped = set()
+        while key not in self.known:
+            piece = Piece(self, caps, limits, tied, dropped)
+            flows = piece.solve(ranked)
+            ghosts = piece.ghosts(flows)
+            claims = {claim for claim, arcs in piece.claims.items() if ghosts.intersection(arcs)}
+            if not claims:
+                self.known[key] = flows | dict.fromkeys(ghosts, Fraction(0))
+            dropped |= claims
+        return self.known[key]
+
+
+class Piece:
+    """Some open arcs that hang together, and the steps that narrow their rates to one point."""
+
+    def __init__(self, network, caps, limits, tied, dropped):
+        self.network, self.limits, self.dropped = network, limits, dropped
+        self.set = Polytope()
+        self.flow = {arc: self.set.variable() for arc in caps}
+        self.sites = sorted({name for arc in caps for name in (arc[0], arc[-1])})
+        self.inflow = {n: self._sum(network.into[n]) for n in self.sites}
+        self.outflow = {n: self._sum(network.out[n]) for n in self.sites}
+        self.gain = {n: combine((1, self.inflow[n]), (-1, self.outflow[n])) for n in self.sites}
+        holders = [n for n in self.sites if self.inflow[n] and (limits[n].keeps or limits[n].draws)]
+        self.belts = [n for n in holders if n in tied and self.outflow[n]]
+        self.receivers = [n for n in holders if n not in self.belts]
+        self.dry = [n for n in self.receivers if self.outflow[n] and not limits[n].draws]
+        self.weighted = any(limits[name].pace != 1 for name in self.belts)
+        self.claims = {}
+        self._balance(caps)
+
+    def _sum(self, arcs):
+        return add(self.flow[arc] for arc in arcs if arc in self.flow)
+
+    def _branches(self, name, divides):
+        arcs = self.network.branches(name, divides)
+        return {other: arc for other, arc in arcs.items() if arc in self.flow}
+
+    def _balance(self, caps):
+        """Rule 1."""
+        most = [(self.flow[arc], cap) for arc, cap in caps.items()]
+        for name in self.sites:
+            unit, gain = self.limits[name], self.gain[name]
+            if not (unit.keeps or unit.draws):
+                self.set.equate(gain)
+            elif not (unit.keeps and unit.draws):
+                most.append((combine((1 if unit.draws else -1, gain)), 0))
+            if name in self.belts:
+                most.append((combine((1, self.inflow[name]), (-unit.pace, self.outflow[name])), 0))
+            for divides, total in ((False, self.inflow[name]), (True, self.outflow[name])):
+                if len(total) > 1:
+                    most.append((total, unit.give if divides else unit.take))
+                    self._hold_ratio(name, divides, total)
+        for total, limit in most:
+            if limit < math.inf:
+                self.set.require(combine((limit, {ONE: 1}), (-1, total)))
+
+    def _hold_ratio(self, name, divides, total):
+        way, weights, _ = self.network.split(name, divides, self.limits)
+        if way == "ratio":
+            self.weighted = True
+            whole = sum(weights.values())
+            for other, arc in self._branches(name, divides).items():
+                self.set.equate(combine((whole, self.flow[arc]), (-weights[other], total)))
+
+    def solve(self, ranked):
+        self._give_priority(dict(ranked))
+        counted = [name for name in self.dry if name not in self.dropped]
+        self.claims |= {name: self.network.into[name] for name in counted}
+        junctions = list(self._junctions())
+        received = [self.inflow[name] for name in self.receivers if name not in self.dropped]
+        received += [combine((Fraction(1, 2), self.gain[n])) for n in self.dry if n in self.dropped]
+        if self.belts or (junctions and (self.weighted or counted)):
+            self._promise(junctions, received)
+        self.set.maximise(add(received))
+        self._share(junctions)
+        for name in nx.lexicographical_topological_sort(self.network.torn):
+            if name in self.belts:
+                self.set.maximise(self.inflow[name])
+        return {arc: self.set.value(flow) for arc, flow in self.flow.items()}
+
+    def _share(self, junctions):
+        """Rule 4."""
+        tried = []
+        while junctions:
+            waiting = []
+            for junction in junctions:
+                if self.set.settled(junction.total):
+                    split(self.set, junction)
+                else:
+                    waiting.append(junction)
+            if len(waiting) == len(junctions):
+                loop = self._in_loop_with(waiting[0], waiting)
+                if len(loop) > 1 and waiting[0] not in tried:
+                    tried += loop
+                    split_together(self.set, loop)
+                else:
+                    split(self.set, waiting.pop(0), modest=True)
+            junctions = waiting
+
+    def _in_loop_with(self, first, waiting):
+        cut = {n for n in self.sites if self.limits[n].keeps and self.limits[n].draws}
+        cut -= set(self.belts)
+        graph = nx.DiGraph((arc[0], arc[-1]) for arc in self.flow if arc[-1] not in cut)
+        loop = next((c for c in nx.strongly_connected_components(graph) if first.site in c), ())
+        found = [j for j in waiting if j.site in loop and j.divides and len(j.sharing) > 1]
+        return found if first in found else []
+
+    def _give_priority(self, ranks):
+        """Rule 2."""
+        for rank in sorted(set(ranks.values())):
+            for name in self.network.order([n for n in ranks if ranks[n] == rank], nx.ancestors):
+                arcs = self._branches(name, self.network.kinds[name] == "divider")
+                for other, _ in self.limits[name].split[1]:
+                    if other in arcs and (name, other) not in self.dropped:
+                        self.claims[name, other] = [arcs[other]]
+                        self.set.maximise(self.flow[arcs[other]])
+
+    def _junctions(self):
+        sides = [(n, True) for n in self.network.down] + [(n, False) for n in self.network.up]
+        sides.sort(key=lambda side: self.network.split(*side, self.limits)[2])
+        for name, divides in sides:
+            way, weights, _ = self.network.split(name, divides, self.limits)
+            flows = {other: self.flow[a] for other, a in self._branches(name, divides).items()}
+            if way == "ratio" or (len(flows) < 2 and way != "priority"):
+                continue
+            if way == "priority":
+                weights = {b: 0 if (name, b) in self.dropped else None for b in weights}
+            sharing = [(flows[b], weights.get(b, 1)) for b in flows if weights.get(b, 1)]
+            last = [(flows[b], 1) for b in flows if weights.get(b) == 0]
+            if sharing or last:
+                yield Junction(name, divides, add(flows.values()), sharing, last)
+
+    def _promise(self, junctions, received):
+        """The trial split."""
+        trial, loads = self.set.copy(), [self.inflow[name] for name in self.belts]
+        if not self.weighted:
+            kept = [self.gain[n] if n in self.dry else self.inflow[n] for n in self.receivers]
+            trial.maximise(add(kept + loads))
+        for junction in junctions:
+            split(trial, junction)
+        trial.maximise(add(received + loads))
+        promised = [self.inflow[name] for name in self.receivers if name not in self.dropped]
+        promised += [self.gain[name] for name in self.belts]
+        self.set.reach([(total, trial.value(total)) for total in promised])
+
+    def ghosts(self, flows):
+        """Rule 5: the arcs whose flow comes from no supply."""
+        ghosts = {arc for arc, flow in flows.items() if flow}
+        fed = {name for name in self.sites if self.limits[name].draws}
+        while reached := {arc for arc in ghosts if arc[0] in fed}:
+            ghosts -= reached
+            fed |= {arc[-1] for arc in reached}
+        return ghosts
