@@ -6,7 +6,7 @@ Run: python benchmarks/terminal.py
 import time
 from collections.abc import Callable
 
-from yard import bare_timeouts
+from race.runs import bare_timeouts
 
 import drs
 
