@@ -44,9 +44,14 @@ class Mark:
         self.armed = True
         self.away = True  # the level has been clear of the mark since it last fired
         self.fresh = True  # the level has never been clear of the mark
+        self.opposed = False  # a mark for the other direction repeats at the same level
 
     def level_is_due(self, level: float, net: float, slack: float) -> bool:
-        """Whether to fire now. A level that is on the mark and leaving it arms the mark again."""
+        """Whether to fire now.
+
+        With no dead band between two marks, merely to head away arms one again. Their switching
+        is then seen to have no end, where otherwise it would stop at whichever came last.
+        """
         gap = (self.value - level) * self.sign
         trend = net * self.sign
         if gap > slack:
@@ -57,7 +62,7 @@ class Mark:
             return self.armed
         if self.armed and (self.away or trend > 0.0):
             return True
-        self.armed = trend < 0.0
+        self.armed = self.opposed and trend < 0.0
         return False
 
     def leave(self) -> None:
@@ -65,11 +70,16 @@ class Mark:
         self.armed = self.away = True
         self.fresh = False
 
-    def spend(self, opposed: bool) -> None:
-        """Note that it fires, together with a mark for the other direction if `opposed`."""
+    def meet(self, other: Mark) -> None:
+        """Take note of another mark on the same unit."""
+        if self.repeats and other.repeats and self.sign != other.sign and self.value == other.value:
+            self.opposed = other.opposed = True
+
+    def spend(self) -> None:
+        """Note that it fires."""
         self.live = self.repeats
         # A level that starts on both marks has yet to show which of them it crosses.
-        self.armed = self.fresh and opposed
+        self.armed = self.fresh and self.opposed
         self.away = self.fresh = False
         if self.gauge < ABOVE:
             self.value = 0.0

@@ -250,6 +250,9 @@ class Node(Meter):
     def add(self, mark: Mark) -> None:
         self.prepare()
         self._follow_bounds(mark)
+        if mark.repeats:
+            for other in self.marks:
+                mark.meet(other)
         self.marks.append(mark)
         if self._is_due(mark):
             self._hurry()
@@ -355,7 +358,7 @@ class Node(Meter):
                 raise runaway(self.clock.guard.bouncing(self.clock.now), self.clock.now, False)
         for mark in due:
             if mark.live:
-                mark.spend(any(other.repeats and other.sign != mark.sign for other in due))
+                mark.spend()
                 if not mark.live:
                     self.marks.remove(mark)
                 mark.action()

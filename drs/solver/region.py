@@ -27,6 +27,7 @@ class Region:
         try:
             searched = self._solve_once()
             while move_on(stores) and searched:
+                self._enter()
                 self._solve_once()
             self._verify()
             explain(self.sites, self.arcs)
@@ -39,8 +40,6 @@ class Region:
         A belt's pace and a pool's limit cost a linear program, so each is tied in only after an
         answer without it has broken it.
         """
-        for site in self.sites:
-            site.tied = False
         for pool in self.pools:
             pool.tied = bool(pool.split.first) or pool.split.fixed
         tighten(self.sites, self.arcs)

@@ -22,6 +22,8 @@ def test_whole_runs_pass_every_check(family):
         pytest.param("belts", 49, id="a free belt beside a slowed one"),
         pytest.param("ties", 17, id="two outages that begin at once"),
         pytest.param("belts, ties", 14, id="a reading in the middle of an instant"),
+        pytest.param("ties", 261, id="a level that touches a mark and turns back"),
+        pytest.param("ties", 486, id="a level that rests on a mark"),
     ],
 )
 def test_plants_that_are_hard_to_get_right(family, seed):
