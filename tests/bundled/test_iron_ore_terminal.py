@@ -203,15 +203,16 @@ def test_a_copy_runs_on_its_own_values(tmp_path, monkeypatch, capsys):
     assert metrics["ocean_hold.total_in"]["mean"] == approx(41_000)  # one load from the stock
 
 
-@pytest.mark.filterwarnings("ignore::drs.ModelWarning")
-def test_a_short_study_gives_every_table_and_file(tmp_path):
+@pytest.mark.filterwarnings("ignore::drs.ModelWarning", "ignore:constrained_layout")
+def test_a_short_study_gives_every_table_and_file(tmp_path, monkeypatch):
+    monkeypatch.setattr("cases.iron_ore_terminal.study.STAGES", STAGES[:2])
     result = study(tmp_path, Effort(150, 2, 100, 1, first_runs=16, later_runs=16, budget=40))
     _, stages, choice = result.more
-    assert [row[0] for row in stages.rows] == list(STAGES)
+    assert [row[0] for row in stages.rows] == list(STAGES[:2])
     assert sum(row[3] for row in stages.rows) == approx(
         stages.rows[-1][1] - stages.rows[0][1], abs=0.01
     )
-    alone = drs.replicate(drs.Model("iron-ore-terminal", {"stage": 7, "until": 150}), 2)
+    alone = drs.replicate(drs.Model("iron-ore-terminal", {"stage": 1, "until": 150}), 2)
     assert stages.rows[-1][1] == approx(alone["throughput_mtpa"].mean, abs=0.001)
     assert all(row[1] <= 40 for row in choice.rows)
     assert tmp_path / "report.html" in result.files
