@@ -41,8 +41,11 @@ class District:
         return b"".join([zone.key for zone in self.zones])
 
     def state(self) -> list[float]:
-        """What the chains' last solve found."""
-        return [PRESSED if chain.pressed else chain.value for chain in self.chains]
+        """What the chains' last solve found. One more number at the end says that belts slowed."""
+        state = [PRESSED if chain.pressed else chain.value for chain in self.chains]
+        if self.region.slowed:
+            state.append(1.0)
+        return state
 
 
 class Districts:

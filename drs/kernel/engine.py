@@ -185,7 +185,8 @@ class Engine(Clock):
 
         Once one belt is slowed, slowing another in its place may let more through. So all do.
         """
-        held = wider = False
+        held = len(state) > len(district.chains)  # even if all came back to full speed
+        wider = False
         for node in district.feeders:
             if node.pace > 0.0:
                 outflow = 0.0

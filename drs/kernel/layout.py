@@ -54,6 +54,7 @@ def lay_out(units: list[Unit], limits: list[SharedLimit]) -> Layout:
     for unit in sites:
         unit._node.inlets = [cast(Chain, link._chain) for link in unit.inlets]
         unit._node.outlets = [cast(Chain, link._chain) for link in unit.outlets]
+        unit._node.holds = not unit._node.passes()
         _resolve(unit._node)
     order = Order(unit._node for unit in sites)
     ordered = sorted((unit._node for unit in sites), key=lambda node: node.position)

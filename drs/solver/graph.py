@@ -40,6 +40,7 @@ class Site:
         self.outlets: list[Arc] = []
         self.take = INF  # limit on the sum of the inlets, unless an arc's cap already holds it
         self.give = INF
+        self.holds = False  # it is more than a junction, so a loop with no feed begins here
         self.keeps = False  # may take more than it gives
         self.draws = False  # may give more than it takes
         self.pace = 0.0  # if not 0, it takes at most this multiple of what it gives

@@ -77,7 +77,7 @@ class Order:
                 for arc in site.outlets:
                     arc.looped = arc.head in loop
         root = -1
-        starts = sorted(graph, key=lambda n: (bool(sites[n].inlets), not sites[n].draws, n))
+        starts = sorted(graph, key=lambda n: (bool(sites[n].inlets), not sites[n].holds, n))
         graph.add_edges_from((root, number) for number in starts)
         done = {number: turn for turn, number in enumerate(nx.dfs_postorder_nodes(graph, root))}
         self._edges = [(tail, head) for tail, head in self._edges if done[tail] > done[head]]

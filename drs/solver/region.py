@@ -19,16 +19,19 @@ class Region:
         self.heads = {arc.head for arc in arcs}
         self.sites = sorted(self.tails | self.heads, key=_position)
         self.pools = sorted({pool for arc in arcs for pool in arc.pools}, key=_name)
+        self.slowed = False  # in the last solve, a belt's two sides had to be solved together
 
     def solve(self) -> None:
         """Set each arc's `value` and `pressed`. The answer depends on the limits alone."""
         self._enter()
+        self.slowed = False
         stores = on_bounds(self.sites)
         try:
             searched = self._solve_once()
             while move_on(stores) and searched:
                 self._enter()
                 self._solve_once()
+            self._drop_dust()
             self._verify()
             explain(self.sites, self.arcs)
         finally:
@@ -52,6 +55,17 @@ class Region:
         """Set `pressed` for values that were found in some other way."""
         self._enter()
         explain(self.sites, self.arcs)
+
+    def _drop_dust(self) -> None:
+        """A branch that only makes up the rounding error in a belt's loading is not at work."""
+        if not any(site.pace > 0.0 for site in self.sites):
+            return
+        for arc in self.arcs:
+            if 0.0 < arc.value < arc.bound:
+                joined = total(arc.head.inlets) if arc.tail.draws else 0.0
+                parted = total(arc.tail.outlets) if arc.head.keeps else 0.0
+                if arc.value < CLOSE * max(joined, parted):
+                    arc.value = 0.0
 
     def _verify(self) -> None:
         """Prove rule 1 from the answer alone, so that no fault above can pass unseen."""
@@ -78,6 +92,7 @@ class Region:
         for belt in belts:
             broken = _hold_back(belt) or broken
         if broken:
+            self.slowed = True
             _tie_neighbours(belts)
         for pool in self.pools:
             if not pool.tied and total(pool.arcs) > pool.cap * (1.0 + CLOSE):

@@ -8,6 +8,7 @@ from drs.solver.loops import in_loop_with, share_together
 from drs.solver.network import NetworkFace
 from drs.solver.problem import Edge, Holder, Junction, Problem, names_along
 from drs.solver.program import ProgramFace
+from drs.solver.residue import clear_residue
 
 
 def solve_piece(sites: list[Site], arcs: list[Arc], pools: list[Pool]) -> None:
@@ -76,6 +77,8 @@ class Rules:
             face.maximise([belt.inflow], [1.0])
         if isinstance(face, ProgramFace):
             face.verify()
+        elif any(arc.looped for arc in problem.arcs):
+            clear_residue(problem)
         return True
 
     def _give_priority(self) -> None:

@@ -12,6 +12,8 @@ import networkx as nx
 from exact_shares import Junction, split, split_together
 from simplex import ONE, Polytope, add, combine
 
+JUNCTIONS = ("divider", "combiner")
+
 
 class Limits(NamedTuple):
     """What a unit allows just now."""
@@ -38,7 +40,7 @@ class Network:
         self.into = {name: [a for a in self.arcs if a[-1] == name] for name in self.sites}
         self.out = {name: [a for a in self.arcs if a[0] == name] for name in self.sites}
         self.torn = nx.DiGraph()
-        for name in sorted(self.sites, key=lambda name: bool(self.into[name])):
+        for name in sorted(self.sites, key=lambda n: (bool(self.into[n]), kinds[n] in JUNCTIONS)):
             self._tear(name, ())
         self.down = self.order([n for n in self.sites if len(self.out[n]) > 1], nx.ancestors)
         self.up = self.order([n for n in self.sites if len(self.into[n]) > 1], nx.descendants)
@@ -128,8 +130,18 @@ class Network:
                         stuck = any(w and arcs[b] not in caps for b, w in weights.items())
                         shut.update(arcs[b] for b, w in weights.items() if stuck or not w)
             if shut.isdisjoint(caps):
-                return caps
+                return self._slow(caps, limits)
             caps = {arc: cap for arc, cap in caps.items() if arc not in shut}
+
+    def _slow(self, caps, limits):
+        """A belt loads no faster than the limits just ahead of it let it run."""
+        for name in reversed(list(nx.topological_sort(self.torn))):
+            if limits[name].pace and self.into[name][0] in caps:
+                (inlet,), (outlet,) = self.into[name], self.out[name]
+                beyond = sum(caps.get(arc, 0) for arc in self.out[outlet[-1]])
+                room = caps[outlet] if limits[outlet[-1]].keeps else min(caps[outlet], beyond)
+                caps[inlet] = min(caps[inlet], limits[name].pace * room)
+        return caps
 
     def _pieces(self, caps, limits, tied):
         groups = nx.utils.UnionFind(caps)

@@ -10,6 +10,7 @@ from fractions import Fraction
 from exact_rates import Limits, Network
 
 WAYS = ("share", "priority", "ratio")
+PASSING = ("valve", "conveyor", "divider", "combiner")
 
 
 class TooLong(Exception):
@@ -122,7 +123,9 @@ class Simulator:
         self.sampler, self.now = sampler, Fraction(0)
         self.units = {name: Unit(name, spec) for name, spec in model["units"].items()}
         kinds = {name: unit.kind for name, unit in self.units.items()}
-        plain = [n for n, u in self.units.items() if u.kind in ("valve", "conveyor") and not u.belt]
+        ends = Counter(name for link in model["connect"] for name in link)
+        plain = [n for n, u in self.units.items() if u.kind in PASSING and not u.belt]
+        plain = [name for name in plain if ends[name] == 2]
         self.network = Network(kinds, [tuple(link) for link in model["connect"]], plain)
         self.countdowns, self.counts, self.events = [], Counter(), 0
         self.rules = [(*_condition(rule["when"]), rule["set"]) for rule in model.get("rules", [])]

@@ -72,6 +72,16 @@ def test_outages_that_begin_together_are_booked_by_name(causes):
     assert plant.run(1).metrics["pump.time_down.a"] == 1
 
 
+def test_a_loop_with_no_feed_has_its_store_upstream():
+    """So the priority just after the store decides first, whatever the names."""
+    plant = plant_of(
+        [Tank("z_tank", level=50), Divider("y", 10, priority=["first"]), Sink("first")],
+        ["y", Divider("a", priority=["second"]), Sink("second")],
+        ["a", Valve("back"), "z_tank"],
+    )
+    assert plant["first"].inflow == 10
+
+
 def step_to(env, time):
     """Like `env.run`, but it fails where that would hang."""
     env.timeout(time)

@@ -24,6 +24,9 @@ def test_whole_runs_pass_every_check(family):
         pytest.param("belts, ties", 14, id="a reading in the middle of an instant"),
         pytest.param("ties", 261, id="a level that touches a mark and turns back"),
         pytest.param("ties", 486, id="a level that rests on a mark"),
+        pytest.param("nine orders", 656, id="a huge flow round a loop on the way to a small one"),
+        pytest.param("everything", 229, id="a branch that makes up a belt's rounding error"),
+        pytest.param("everything", 297, id="a belt that is tied, yet runs at full speed"),
     ],
 )
 def test_plants_that_are_hard_to_get_right(family, seed):
