@@ -7,8 +7,7 @@ SOURCES := pyproject.toml setup.py $(shell find drs units cases -type f -not -na
 .PHONY: run test lint bench
 
 run: .venv/installed
-	$(BIN)/drs run tank-level
-	$(BIN)/drs run tests/models/yard_63.toml --metric 'shiploader_*.total_in' --metric 'plant.*'
+	$(BIN)/drs run iron-ore-terminal --reps 10
 
 test: .venv/tools
 	$(BIN)/pytest -q -n auto

@@ -17,7 +17,7 @@ import drs
 YEAR = 8760
 
 #: The models that are timed for three years: a title, and a file or a case's name.
-LONG_RUNS: dict[str, Path | str] = {"yard_63": YARD}
+LONG_RUNS: dict[str, Path | str] = {"yard_63": YARD, "iron-ore-terminal": "iron-ore-terminal"}
 
 # A process inherits the peak memory of the one that starts it, so a small one stands between.
 PEAK = """
