@@ -12,6 +12,9 @@ SAME = 1e-12
 #: loop that runs down makes ever thinner loadings, which no solver could tell from none.
 DUST = 1e-11
 
+#: Less than this share of the belt is the rounding between two events, and no stretch of its own.
+SLIVER = 1e-10
+
 #: With more stretches than CROWD, two neighbours shorter than SHORT of the belt become one.
 CROWD = 200
 SHORT = 0.002
@@ -36,7 +39,7 @@ class Stretches:
         load = self._all
         if loading < self._dust:
             loading = 0.0
-        if same(load[-1][1], loading):
+        if same(load[-1][1], loading) or length < SLIVER * self.transit:
             load[-1][0] += length
         else:
             if len(load) > CROWD:

@@ -12,6 +12,9 @@ from drs.solver.problem import Edge, Problem, Row, names_along
 #: HiGHS's feasibility tolerance: the least that it allows.
 TOLERANCE: Final = 1e-10
 
+#: Presolve and the tolerance, for each new try. The last is 2.5e-11 of the largest limit.
+RETRIES: Final = (("off", TOLERANCE), ("on", TOLERANCE), ("off", 1e-7))
+
 #: The largest limit is scaled to about this, which leaves the tolerance just above rounding error.
 SIZE: Final = 4096.0
 
@@ -216,14 +219,19 @@ class ProgramFace(Face):
                         values[column] -= step
 
     def _retry(self) -> None:
-        """Start afresh, since a warm start can stall. Raises if there is still no optimum."""
-        self.highs.clearSolver()
-        self.highs.run()
-        if self.highs.getModelStatus() == self.status.kUnknown:
-            self.highs.setOptionValue("presolve", "on")
+        """Start afresh, since a warm start can stall. Raises if there is still no optimum.
+
+        The program always has a point. A belt's pace very near 1 can hide it at the finest
+        tolerance; the answer is checked against rule 1 whichever tolerance finds it.
+        """
+        for presolve, tolerance in RETRIES:
+            self.highs.setOptionValue("presolve", presolve)
+            self.highs.setOptionValue("primal_feasibility_tolerance", tolerance)
             self.highs.clearSolver()
             self.highs.run()
-            self.highs.setOptionValue("presolve", "off")
+            if self.highs.getModelStatus() not in (self.status.kUnknown, self.status.kInfeasible):
+                break
+        self.highs.setOptionValue("presolve", "off")
         status = self.highs.getModelStatus()
         if status in (self.status.kUnbounded, self.status.kUnboundedOrInfeasible):
             _, found, ray = self.highs.getPrimalRay()

@@ -10,6 +10,7 @@ import networks
 from plants import plant_of
 from second_simulator import Simulator
 from units import Batch, Combiner, Conveyor, Divider, Sink, Source, Tank, Valve
+from units.process import AccumulatingConveyor
 from units.stretches import CROWD, SHORT, Stretches
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -160,6 +161,29 @@ def test_a_belt_with_next_to_nothing_at_its_outlet_slows_all_the_same(trickle):
     plant.run(1)
     plant["feed"].rate = math.inf
     assert plant["belt"].inflow == approx(50)
+
+
+def test_a_belt_whose_pace_comes_ever_nearer_to_one():
+    """Its loading closes in on its rate with each lap, which strains the linear programs."""
+    shares = {"b0": 2.554469362855426, "b1": 1.3187998795245623, "b5": 2.9149941443070704}
+    belts = [
+        Conveyor("b0", 99.8652147825547, 0.4329596498932713),
+        Conveyor("b1", 108.82923345188594, 0.1589759733158318),
+        Conveyor("b2", 132.12159903061058, 0.3334186128952069),
+        Conveyor("b3", 149.5209319061509, 0.5232371567702032),
+        AccumulatingConveyor("b4", 0.6751613264897457, 92.39885295692685, 93.57619819279454),
+        Conveyor("b5", 109.83467241137073, 0.881240776428967),
+    ]
+    plant = plant_of(
+        [Source("p", 72.31812103833013), belts[0], Combiner("j", share=shares), belts[2]],
+        [Source("q", 94.12518562014903), belts[1], "j"],
+        ["b2", Divider("k"), belts[3], Tank("t", 30), Sink("x", 77.64993578632851)],
+        ["k", belts[4], Sink("y", 38.86021683433977)],
+        ["k", belts[5], "j"],
+        seed=3,
+    )
+    plant.add(drs.Failure([*belts, "p", "q", "x", "y"], drs.Exponential(15), drs.Exponential(1)))
+    assert plant.run(9).metrics["plant.balance_error"] == approx(0, abs=1e-8)
 
 
 def test_a_crowded_belt_evens_out_its_slivers_and_keeps_its_mass():
