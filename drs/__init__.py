@@ -5,7 +5,10 @@ from typing import TYPE_CHECKING
 
 from drs.compiled import COMPILED
 from drs.errors import Error, ModelError, ModelWarning, SimulationError
+from drs.files.changes import Change
 from drs.files.model import Model, load
+from drs.files.quantities import quantity
+from drs.files.text import read_text
 from drs.kernel.chain import Link
 from drs.kernel.failure import Failure
 from drs.kernel.limits import Boundary, Split, Store, Through
@@ -30,26 +33,39 @@ from drs.randomness import (
     Triangular,
     Uniform,
     Weibull,
+    distribution,
+    stream,
 )
 from drs.reports.comparison import Comparison
 
 if TYPE_CHECKING:
+    from drs.files.tables import Table, read_table
     from drs.reports.folder import export
-    from drs.studies.bottlenecks import bottlenecks
+    from drs.studies.bottlenecks import Bottlenecks, bottlenecks
     from drs.studies.choosing import choose
-    from drs.studies.fitting import fit
-    from drs.studies.replications import replicate
-    from drs.studies.scenarios import compare
+    from drs.studies.decision import Decision
+    from drs.studies.estimate import Estimate
+    from drs.studies.fitting import Fits, fit
+    from drs.studies.replications import Replications, replicate
+    from drs.studies.scenarios import Scenarios, compare
     from drs.studies.store import load_results
 
 #: These are imported when they are first used, so that a single run starts quickly.
 _STUDIES = {
+    "Bottlenecks": "studies.bottlenecks",
+    "Decision": "studies.decision",
+    "Estimate": "studies.estimate",
+    "Fits": "studies.fitting",
+    "Replications": "studies.replications",
+    "Scenarios": "studies.scenarios",
+    "Table": "files.tables",
     "bottlenecks": "studies.bottlenecks",
     "choose": "studies.choosing",
     "compare": "studies.scenarios",
     "export": "reports.folder",
     "fit": "studies.fitting",
     "load_results": "studies.store",
+    "read_table": "files.tables",
     "replicate": "studies.replications",
 }
 _PACKAGES = ("learning", "plots", "queueing")
@@ -59,15 +75,20 @@ __version__ = "0.1.0"
 __all__ = [
     "COMPILED",
     "Beta",
+    "Bottlenecks",
     "Boundary",
+    "Change",
     "Comparison",
     "Constant",
+    "Decision",
     "Distribution",
     "Empirical",
     "Erlang",
     "Error",
+    "Estimate",
     "Exponential",
     "Failure",
+    "Fits",
     "Gamma",
     "Link",
     "Lognormal",
@@ -77,13 +98,16 @@ __all__ = [
     "Normal",
     "Part",
     "Plant",
+    "Replications",
     "Result",
     "Rule",
+    "Scenarios",
     "Setting",
     "SharedLimit",
     "SimulationError",
     "Split",
     "Store",
+    "Table",
     "Through",
     "Timer",
     "Triangular",
@@ -94,11 +118,16 @@ __all__ = [
     "bottlenecks",
     "choose",
     "compare",
+    "distribution",
     "export",
     "fit",
     "load",
     "load_results",
+    "quantity",
+    "read_table",
+    "read_text",
     "replicate",
+    "stream",
 ]
 
 

@@ -12,10 +12,9 @@ from functools import cache
 from pathlib import Path
 from statistics import fmean
 
-from drs import checks
+from drs import Erlang, Exponential, checks
 from drs.errors import ModelError, unknown
 from drs.queueing import Delay, Network, Road, Station, convolution, hybrid, marie, simulate
-from drs.randomness import Erlang, Exponential
 
 METHODS = ("first", "second", "hybrid", "simulation")
 PAYLOAD = 226.8

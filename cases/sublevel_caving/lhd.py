@@ -9,8 +9,8 @@ from cases.sublevel_caving.mine import Drift, Mine, Process
 from cases.sublevel_caving.networks import network, sampler
 from cases.sublevel_caving.ore_passes import PASS_DRIFT, OrePass, OrePasses
 from cases.sublevel_caving.rock import FULL_LOAD
+from drs import distribution
 from drs.dimensions import Duration
-from drs.randomness import distribution
 from units.calendar import Shift
 
 ACTIVITIES = (

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 import drs
+from drs import stream
 from drs.learning import Network, load
-from drs.randomness import stream
 
 
 class Design(NamedTuple):

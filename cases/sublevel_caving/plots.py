@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
+import drs
 from cases.sublevel_caving.lhd import ACTIVITIES
 from cases.sublevel_caving.mine import Ring
-from drs.studies.sample import Sample
 
 
 def drifts(rings: Sequence[Ring], path: Path) -> None:
@@ -31,13 +31,13 @@ def drifts(rings: Sequence[Ring], path: Path) -> None:
     figure.savefig(path, dpi=130)
 
 
-def activities(samples: Mapping[str, Sample], path: Path) -> None:
+def activities(study: drs.Scenarios, path: Path) -> None:
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(8, 4), layout="constrained")
     ax = figure.subplots()
-    for place, (name, sample) in enumerate(samples.items()):
-        hours = [sample.estimate(f"lhd.time_{activity}") for activity in ACTIVITIES]
+    for place, name in enumerate(study.scenarios):
+        hours = [study.estimate(name, f"lhd.time_{activity}") for activity in ACTIVITIES]
         rows = [row + 0.27 * (place - 1) for row in range(len(hours))]
         days, errors = [h.mean / 24 for h in hours], [(h.half_width or 0) / 24 for h in hours]
         ax.barh(rows, days, 0.25, xerr=errors, label=f"scenario {name}")

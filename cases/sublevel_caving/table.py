@@ -2,19 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from pathlib import Path
 
 import drs
 from cases.sublevel_caving import SCENARIOS, plots
 from cases.sublevel_caving.lhd import ACTIVITIES
-from drs.studies.runner import Runner
-from drs.studies.sample import Sample
 
 REPS = 4
 PUBLISHED = {"A": 1529, "B": 1427, "C": 1266}  # days
-
-Samples = Mapping[str, Sample]
 
 SOURCES = [
     ("scenarios", "2 or 3 passes; 1 or 2 operators", ""),
@@ -41,20 +36,19 @@ NOTE = (
 
 
 def compare(base: drs.Model, out: Path, jobs: int | None = None) -> drs.Comparison:
-    models = {name: base.varied({"scenario": name}) for name in SCENARIOS}
-    with Runner(base, "reproduce", jobs=jobs) as runner:
-        samples = runner.run(models, range(REPS))
+    scenarios = {name: {} if name == "A" else {"scenario": name} for name in SCENARIOS}
+    study = drs.compare(base.varied({"scenario": "A"}), scenarios, reps=REPS, jobs=jobs)
     files = [out / "sublevel-caving-drifts.png", out / "sublevel-caving-activities.png"]
     plots.drifts(list(base.run().logs["mine.rings"].itertuples()), files[0])
-    plots.activities(samples, files[1])
+    plots.activities(study, files[1])
     return drs.Comparison(
         f"Days to finish the area (Reed, Löfstrand and Andrews, 2021): {REPS} runs, 95% intervals",
         ["scenario", "passes", "operators", "paper", "days", "±", "paper, % of A", "% of A", "% ±"],
-        [_days(name, samples) for name in SCENARIOS],
-        [_order(samples), NOTE],
+        [_days(name, study) for name in SCENARIOS],
+        [_order(study), NOTE],
         files,
         [
-            _activities(samples),
+            _activities(study),
             drs.Comparison(
                 "What is published, and what is assumed", ["", "published", "assumed"], SOURCES
             ),
@@ -62,18 +56,18 @@ def compare(base: drs.Model, out: Path, jobs: int | None = None) -> drs.Comparis
     )
 
 
-def _days(name: str, samples: Samples) -> list[object]:
+def _days(name: str, study: drs.Scenarios) -> list[object]:
     """The interval of the last figure is that of the paired difference from A."""
-    days, first = samples[name].estimate("days"), samples["A"].estimate("days").mean
-    change = samples[name].minus(samples["A"], "days")
+    days, first = study.estimate(name, "days"), study.estimate("A", "days").mean
+    change = study.difference(name, "days")
     figures = [days.mean, days.half_width, 100 * PUBLISHED[name] / PUBLISHED["A"]]
     figures += [100 * days.mean / first, 100 * (change.half_width or 0.0) / first]
     return [name, *SCENARIOS[name], PUBLISHED[name], *(round(f or 0.0, 1) for f in figures)]
 
 
-def _order(samples: Samples) -> str:
-    slow, middle, fast = sorted(samples, key=lambda name: -samples[name].estimate("days").mean)
-    gaps = [samples[a].minus(samples[b], "days") for a, b in ((slow, middle), (middle, fast))]
+def _order(study: drs.Scenarios) -> str:
+    slow, middle, fast = sorted(SCENARIOS, key=lambda name: -study.estimate(name, "days").mean)
+    gaps = [study.difference(a, "days", b) for a, b in ((slow, middle), (middle, fast))]
     shown = " and ".join(f"{gap.mean:.1f} ± {gap.half_width:.1f}" for gap in gaps)
     return (
         f"Slowest to fastest: {slow}, {middle}, {fast}. The paper has A, B, C. On the same random "
@@ -81,12 +75,12 @@ def _order(samples: Samples) -> str:
     )
 
 
-def _activities(samples: Samples) -> drs.Comparison:
+def _activities(study: drs.Scenarios) -> drs.Comparison:
     rows: list[list[object]] = []
     for activity in ACTIVITIES:
-        hours = [sample.estimate(f"lhd.time_{activity}") for sample in samples.values()]
+        hours = [study.estimate(name, f"lhd.time_{activity}") for name in SCENARIOS]
         days = [round((h or 0.0) / 24, 1) for each in hours for h in (each.mean, each.half_width)]
         rows.append([activity.replace("_", " "), *days])
-    columns = ["activity", *(column for name in samples for column in (name, f"{name} ±"))]
+    columns = ["activity", *(column for name in SCENARIOS for column in (name, f"{name} ±"))]
     note = "In the paper, travel takes the most time; the wait is longest in A and shortest in C."
     return drs.Comparison("The vehicle's time by activity, in days", columns, rows, [note])

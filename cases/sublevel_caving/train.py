@@ -10,8 +10,8 @@ from pathlib import Path
 import drs
 from cases.sublevel_caving.generators import breaking_table, travel_table, waste_table
 from cases.sublevel_caving.networks import DESIGNS
+from drs import stream
 from drs.learning import Network, learn
-from drs.randomness import stream
 
 #: One clearing time says little about its mean, so the rock breaker needs the most.
 ROWS = {"waste": 60_000, "travel": 60_000, "breaking": 240_000}

@@ -42,8 +42,8 @@ def mine(scenario: Scenario, dispatch: str) -> drs.Plant:
     def loading() -> float:
         return sum(shovel.metrics()["time_working"] for shovel in shovels) / len(shovels)
 
+    plant.measure("tonnes", lambda: trucks.metrics()["tonnes"])
     plant.measure("shovel_utilisation", lambda: percent(loading()))
     plant.measure("truck_utilisation", lambda: 100 - percent(trucks.metrics()["time_shovel_queue"]))
-    plant.measure("tonnes", lambda: trucks.metrics()["tonnes"])
     plant.measure("trucks", lambda: trucks.count)
     return plant

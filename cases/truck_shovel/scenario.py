@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 import drs
 from drs import checks
 from drs.errors import listing, unknown
-from drs.files.text import read_text
 
 NEEDED = ("trucks", "shovels", "stock_piles", "simTime")
 
@@ -27,7 +26,7 @@ class Scenario(NamedTuple):
 
 def read_scenario(path: str | os.PathLike[str]) -> Scenario:
     """The scenario in a file. Its `simTime` is in seconds."""
-    text = read_text(path)
+    text = drs.read_text(path)
     try:
         return _scenario(json.loads(text, object_pairs_hook=_without_repeats))
     except drs.ModelError as error:

@@ -10,9 +10,6 @@ from typing import NamedTuple
 import drs
 from cases.truck_shovel import build, fleet_for
 from cases.truck_shovel.scenario import Scenario
-from drs.studies.estimate import Estimate
-from drs.studies.runner import Runner
-from drs.studies.sample import Run
 
 REPS = 200
 FEW = 20  # for Table 2 and the plot
@@ -45,38 +42,36 @@ class Pit(NamedTuple):
 
 
 class Shifts:
-    """Simulated shifts, on all cores. None is simulated twice."""
+    """The latest study of each pit, so that a figure is simulated only when it is first needed."""
 
-    def __init__(self, runner: Runner, model: drs.Model) -> None:
-        self._runner, self._model = runner, model
-        self._runs: dict[Pit, list[Run]] = {}
+    def __init__(self) -> None:
+        self._studies: dict[Pit, drs.Scenarios] = {}
 
     def run(self, pits: Iterable[Pit], reps: int) -> None:
         """Simulate `reps` shifts of each pit that has fewer."""
-        new = {str(pit): pit for pit in pits if len(self._runs.get(pit, ())) < reps}
-        models = {name: self._model.varied(pit._asdict()) for name, pit in new.items()}
-        for name, sample in self._runner.run(models, range(reps)).items():
-            self._runs[new[name]] = list(sample.runs)
+        known = self._studies
+        new = [pit for pit in pits if pit not in known or known[pit].reps < reps]
+        if new:
+            scenarios = {str(pit): {} if pit == new[0] else pit._asdict() for pit in new}
+            study = drs.compare(drs.Model(build, new[0]._asdict()), scenarios, reps=reps)
+            known |= dict.fromkeys(new, study)
 
-    def estimate(self, pit: Pit, metric: str) -> Estimate:
-        """From all the shifts of this pit so far."""
+    def estimate(self, pit: Pit, metric: str) -> drs.Estimate:
         self.run([pit], FEW)
-        return Estimate.of(run.metrics[metric] for run in self._runs[pit])
+        return self._studies[pit].estimate(str(pit), metric)
 
 
 def compare(out: Path) -> drs.Comparison:
-    model, picture = drs.Model(build), out / "truck-shovel.png"
-    with Runner(model, "reproduce") as runner:
-        shifts = Shifts(runner, model)
-        shifts.run([Pit(*size) for size in SHOVELS], REPS)
-        plotted = [Pit(n, *rest) for n in FLEETS for rest in ((1, 12), (2, 12), (2, 8))]
-        shifts.run([*plotted, *(Pit(trucks, 1) for trucks in TRUCKS)], FEW)
-        more = [_truck_table(shifts), _fleet_table(shifts)]
-        rows = []
-        for size, published in SHOVELS.items():
-            ours = shifts.estimate(Pit(*size), "shovel_utilisation")
-            rows.append([*size, published, *_shown(ours, 2), round(ours.mean - published, 2)])
-        _plot(shifts, picture)
+    shifts, picture = Shifts(), out / "truck-shovel.png"
+    shifts.run([Pit(*size) for size in SHOVELS], REPS)
+    plotted = [Pit(n, *rest) for n in FLEETS for rest in ((1, 12), (2, 12), (2, 8))]
+    shifts.run([*plotted, *(Pit(trucks, 1) for trucks in TRUCKS)], FEW)
+    more = [_truck_table(shifts), _fleet_table(shifts)]
+    rows = []
+    for size, published in SHOVELS.items():
+        ours = shifts.estimate(Pit(*size), "shovel_utilisation")
+        rows.append([*size, published, *_shown(ours, 2), round(ours.mean - published, 2)])
+    _plot(shifts, picture)
     return drs.Comparison(
         "Shovel utilisation over 12 hours, % (Santana et al., 2023, section 4.3)",
         ["trucks", "shovels", "published", "obtained", "± (95%)", "difference"],
@@ -87,7 +82,7 @@ def compare(out: Path) -> drs.Comparison:
     )
 
 
-def _shown(estimate: Estimate, digits: int) -> list[float]:
+def _shown(estimate: drs.Estimate, digits: int) -> list[float]:
     return [round(estimate.mean, digits), round(estimate.half_width or 0.0, digits)]
 
 

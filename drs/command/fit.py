@@ -166,11 +166,11 @@ def _save_plot(fits: Fits, path: str, label: str) -> None:
     from matplotlib.figure import Figure
 
     from drs.files.text import write_atomically
-    from drs.reports.fit_plot import plot_fit, plot_quantiles
+    from drs.plots.fits import densities, quantiles
 
     figure = Figure(figsize=(10, 4), layout="constrained")
-    plot_fit(fits, figure.add_subplot(1, 2, 1), label=label)
-    plot_quantiles(fits, figure.add_subplot(1, 2, 2), label=label)
+    densities(fits, figure.add_subplot(1, 2, 1), label=label)
+    quantiles(fits, figure.add_subplot(1, 2, 2), label=label)
     picture = io.BytesIO()
     figure.savefig(picture, format=_kind(path), dpi=110)
     write_atomically(path, picture.getvalue())

@@ -5,10 +5,11 @@ This is the method of Sugiyama, Tagawa and Toda. A link that passes a layer hold
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations, pairwise
+
+from drs.kernel.plant import _natural
 
 Pair = tuple[str, str]
 
@@ -27,18 +28,13 @@ class Place:
     after: list[Place] = field(default_factory=list, repr=False)
 
 
-def natural(name: str) -> str:
-    """A key that sorts "pile_2" before "pile_10"."""
-    return re.sub("[0-9]+", lambda digits: digits[0].zfill(12), name) + "\0" + name
-
-
 def depths(names: Sequence[str], links: Sequence[Pair]) -> dict[str, int]:
     """Each unit's layer, in the order of a walk down the flow. Only a loop's return runs back."""
     import networkx as nx
 
     graph = nx.DiGraph()
-    graph.add_nodes_from(sorted(names, key=natural))
-    graph.add_edges_from(sorted(links, key=lambda pair: [*map(natural, pair)]))
+    graph.add_nodes_from(sorted(names, key=_natural))
+    graph.add_edges_from(sorted(links, key=lambda pair: [*map(_natural, pair)]))
     root = object()
     graph.add_edges_from([(root, n) for n in sorted(graph, key=lambda n: graph.in_degree(n) > 0)])
     walk = list(nx.dfs_preorder_nodes(graph, root))[1:]

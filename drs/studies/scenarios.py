@@ -47,6 +47,11 @@ class Scenarios(Study):
     def base(self) -> str:
         return next(iter(self.samples))
 
+    @property
+    def scenarios(self) -> list[str]:
+        """Their names, the base first."""
+        return list(self.samples)
+
     @cached_property
     def names(self) -> list[str]:
         """The metrics that any scenario has."""

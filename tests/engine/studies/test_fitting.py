@@ -8,8 +8,8 @@ from scipy import stats
 
 from drs.errors import ModelError
 from drs.files.quantities import quantity
+from drs.plots.fits import densities, quantiles
 from drs.randomness import distribution
-from drs.reports.fit_plot import plot_fit, plot_quantiles
 from drs.studies.fitting import fit, model_line
 
 SKEWED = stats.gamma(3, scale=2).rvs(300, random_state=1)
@@ -107,9 +107,9 @@ def test_unfit_observations_are_refused(values, cause):
 
 def test_plots_show_the_data_and_the_best_law(fits):
     left, right = Figure().subplots(1, 2)
-    assert plot_fit(fits, left) is left
+    assert densities(fits, left) is left
     heights, edges, _ = left.patches[0].get_data()
     assert heights @ np.diff(edges) == pytest.approx(1)
     x, y = left.lines[0].get_data()
     assert y == pytest.approx(fits.best.law.pdf(x))
-    assert plot_quantiles(fits, right).lines[0].get_ydata().max() == SKEWED.max()
+    assert quantiles(fits, right).lines[0].get_ydata().max() == SKEWED.max()

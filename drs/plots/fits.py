@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 _STYLES = (("#0072B2", "-"), ("#D55E00", "--"), ("#009E73", ":"))
 
 
-def plot_fit(fits: Fits, ax: Axes | None = None, *, label: str = "value") -> Axes:
+def densities(fits: Fits, ax: Axes | None = None, *, label: str = "value") -> Axes:
     """A histogram of the observations under the densities of the three best fits."""
     ax = ax or _new_axes()
     edges = _edges(fits)
@@ -37,7 +37,7 @@ def plot_fit(fits: Fits, ax: Axes | None = None, *, label: str = "value") -> Axe
     return ax
 
 
-def plot_quantiles(fits: Fits, ax: Axes | None = None, *, label: str = "value") -> Axes:
+def quantiles(fits: Fits, ax: Axes | None = None, *, label: str = "value") -> Axes:
     """Observed against fitted quantiles, which shows the tails. A true fit lies on the diagonal."""
     ax = ax or _new_axes()
     values, size = np.sort(fits.values), len(fits.values)
