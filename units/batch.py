@@ -32,7 +32,8 @@ def _recipe(value: object, what: str) -> dict[str, float] | None:
 class Batch(drs.Unit):
     """Fills to `size`, processes for `duration`, purges, is cleaned, and starts again.
 
-    It fills and purges as fast as its neighbours allow. An outage pauses processing and cleaning.
+    It fills and purges as fast as its neighbours allow. An outage pauses processing and cleaning,
+    and a derating slows processing.
     A `recipe` gives the parts from each of several inlets, which fill together or `in_turn`.
     The share `yields` of each batch is product; the rest leaves with it, by the outlet `waste`.
     """
@@ -50,7 +51,7 @@ class Batch(drs.Unit):
         name: str,
         size: Amount,
         duration: Duration,
-        recipe: Mapping[str, float] | None = None,
+        recipe: Mapping[str, Number] | None = None,
         in_turn: bool = False,
         yields: Number = 1,
         waste: drs.Unit | str | None = None,
@@ -69,6 +70,9 @@ class Batch(drs.Unit):
         self._doses: list[tuple[float, drs.Split]] = []  # the levels still to reach, and whence
         self._inlets = self._outlets = self._plain = drs.Split()
         self._batches = 0
+        self._factors: dict[str, float] = {}  # those above 0
+        self._speed = 1.0
+        self._work: drs.Watch | None = None  # the end of the processing
 
     @property
     def inlet_count(self) -> tuple[int, float]:  # type: ignore[override]
@@ -93,6 +97,15 @@ class Batch(drs.Unit):
 
     def start(self) -> None:
         self._fill()
+
+    def derate(self, factor: float, cause: str = "derating") -> None:
+        super().derate(factor, cause)
+        self._factors[cause] = factor or 1.0
+        before, self._speed = self._speed, min(math.prod(sorted(self._factors.values())), 1.0)
+        if self._work is not None and self._speed != before:
+            left = self._work.remaining * before
+            self._work.cancel()
+            self._work = self.watch("working", left / self._speed, self._purge)
 
     def metrics(self) -> dict[str, float]:
         return super().metrics() | {"batches": self._batches}
@@ -143,9 +156,10 @@ class Batch(drs.Unit):
 
     def _process(self) -> None:
         self._enter("processing")
-        self.watch("working", self._draw("duration"), self._purge)
+        self._work = self.watch("working", self._draw("duration") / self._speed, self._purge)
 
     def _purge(self) -> None:
+        self._work = None
         self._enter("purging")
         self.watch("empty", 0, self._finish)
 

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
 
 import drs
-from drs.checks import amount
+from drs.checks import amount, count, limit
 from drs.errors import unknown
+
+T = TypeVar("T")
 
 
 def fraction(value: object, what: str) -> float:
@@ -21,6 +25,16 @@ def flag(value: object, what: str) -> bool:
     if not isinstance(value, bool):
         raise drs.ModelError(f"{what} must be true or false, not {value!r}")
     return value
+
+
+def places(value: object, what: str) -> float:
+    """A whole number, or infinity."""
+    return math.inf if limit(value, what) == math.inf else count(value, what)
+
+
+def optional(check: Callable[[Any, str], T]) -> Callable[[Any, str], T | None]:
+    """A check that also allows None."""
+    return lambda value, what: None if value is None else check(value, what)
 
 
 def one_of(*words: str) -> Callable[[object, str], str]:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+import warnings
+from collections.abc import Callable, Iterable, Sequence
 from typing import Annotated, Any, TypeVar
 
 import drs
@@ -13,6 +14,7 @@ from drs.errors import unknown
 from drs.randomness import distribution
 from units.diary import Account, Activity, Diary, Ledger
 from units.dock import Dock, Loader
+from units.handling import as_material
 from units.steps import Doing, Material, Step
 from units.vehicle import Vehicle
 
@@ -52,6 +54,26 @@ def _draught(value: object, what: str) -> tuple[float, float] | None:
     return float(pair[0]), float(pair[1])
 
 
+def mass_on_board(fleet: drs.Part, vehicles: Iterable[Vehicle]) -> float:
+    mass = sum(vehicle.load for vehicle in vehicles)
+    for dock in fleet.plant.units.values():
+        transfer = dock.transfer if isinstance(dock, Dock) else None
+        if transfer and transfer.vehicle and transfer.vehicle.fleet is fleet:
+            mass += transfer.moved if isinstance(dock, Loader) else -transfer.moved
+    return float(mass)
+
+
+def warn_untracked(part: drs.Part, materials: Iterable[Material]) -> None:
+    """It is not refused, since code of the user's own may read `vehicle.material`."""
+    if any(materials) and all(each.section != "materials" for each in part.plant.parts.values()):
+        warnings.warn(
+            f"{part.name} gives its vehicles a material, which this plant does not follow; list "
+            "the components and products under [materials.NAME], or add a Materials",
+            drs.ModelWarning,
+            stacklevel=2,
+        )
+
+
 class Fleet(drs.Part):
     """`count` vehicles of `payload` start together, and repeat `cycle`.
 
@@ -67,6 +89,7 @@ class Fleet(drs.Part):
     count = drs.Setting(checks.machines)
     payload = drs.Setting(_payload)
     cycle = drs.Setting(_cycle)
+    material = drs.Setting(as_material)
     priority = drs.Setting(checks.number)
     draught = drs.Setting(_draught)
 
@@ -99,12 +122,7 @@ class Fleet(drs.Part):
     @property
     def on_board(self) -> float:
         """The mass in its vehicles now, with what the transfers in hand have moved so far."""
-        mass = sum(vehicle.load for vehicle in self._vehicles.values())
-        for dock in self.plant.units.values():
-            transfer = dock.transfer if isinstance(dock, Dock) else None
-            if transfer and transfer.vehicle and transfer.vehicle.fleet is self:
-                mass += transfer.moved if isinstance(dock, Loader) else -transfer.moved
-        return float(mass)
+        return mass_on_board(self, self._vehicles.values())
 
     @property
     def filled(self) -> float:
@@ -117,6 +135,7 @@ class Fleet(drs.Part):
         steps = () if callable(self.cycle) else self.cycle
         for place, step in enumerate(steps):
             step.check(self, steps[:place], steps[place + 1 :])
+        warn_untracked(self, [self.material, *(getattr(s, "material", None) for s in steps)])
         spare = self._vehicle(0)
         self._plan(spare)  # so that even an empty fleet's mistakes are found
         del self._ledger.diaries[spare]

@@ -8,7 +8,7 @@ from typing import Any
 
 import drs
 from drs.checks import limit, number
-from drs.dimensions import Rate
+from drs.dimensions import Number, Rate
 
 WAYS = ("share", "priority", "ratio")
 
@@ -57,9 +57,9 @@ class _Junction(drs.Unit):
         self,
         name: str,
         rate: Rate = math.inf,
-        share: Mapping[str, float] | None = None,
+        share: Mapping[str, Number] | None = None,
         priority: Sequence[str] | None = None,
-        ratio: Mapping[str, float] | None = None,
+        ratio: Mapping[str, Number] | None = None,
         rank: float = 0,
     ) -> None:
         super().__init__(name)

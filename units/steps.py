@@ -10,7 +10,7 @@ import simpy
 
 import drs
 from drs import checks
-from drs.dimensions import Duration, Mass, Rate
+from drs.dimensions import Duration, Mass, Number, Rate
 from drs.randomness import distribution
 from units.dock import Dock, Loader, Unloader
 from units.stages import Follower, Stages
@@ -29,7 +29,7 @@ Docks = Dock | str | Sequence[Dock | str]
 Units = drs.Unit | str | Sequence[drs.Unit | str]
 
 #: A product's name, or a table of fractions.
-Material = str | Mapping[str, float] | None
+Material = str | Mapping[str, Number] | None
 
 
 class Step:
@@ -113,19 +113,17 @@ class Dump(Travel):
 
 
 class _Visit(Step):
-    def __init__(
-        self, at: Docks, mass: float | None, stages: Stages, locks_out: Units, name: str | None
-    ) -> None:
+    def __init__(self, at: Docks, mass: float | None, locks_out: Units, name: str | None) -> None:
         super().__init__(name)
-        self.locks_out: list[Any] = (
-            list(locks_out) if isinstance(locks_out, (list, tuple)) else [locks_out]
-        )
-        self._at = list(at) if isinstance(at, (list, tuple)) else [at]
-        if not self._at or not all(isinstance(each, (Dock, str)) for each in self._at):
+        self.locks_out = _listed(locks_out)
+        if not _listed(at) or not all(isinstance(each, (Dock, str)) for each in _listed(at)):
             raise drs.ModelError(f"{type(self).__name__.lower()} must name a unit, not {at!r}")
         self.at = at
         self.mass = math.inf if mass is None else checks.limit(mass, "mass")
-        self._stages = stages
+        self._stages()  # refuses bad ones
+
+    def _stages(self) -> Stages:
+        raise NotImplementedError
 
     def _dock(self, fleet: Fleet, at: Any, kind: type[D]) -> D:
         unit = fleet.plant.unit(at, by=fleet)
@@ -144,13 +142,13 @@ class _Visit(Step):
         kind: type[D],
         request: Callable[[D], Transfer],
     ) -> Callable[[], Doing]:
-        docks = [self._dock(fleet, at, kind) for at in self._at]
+        docks = [self._dock(fleet, at, kind) for at in _listed(self.at)]
         only = docks[0] if len(docks) == 1 else None
-        diary = fleet.diary(vehicle)
-        pause = fleet.sampler(f"{cause}.pause", self._stages.pause, vehicle)
-        follower = Follower(self._stages, fleet.plant, diary, pause) if self._stages else None
-        if self._stages.cuts:
-            diary.ledger.account(self._stages.activity)
+        diary, stages = fleet.diary(vehicle), self._stages()
+        pause = fleet.sampler(f"{cause}.pause", stages.pause, vehicle)
+        follower = Follower(stages, fleet.plant, diary, pause) if stages else None
+        if stages.cuts:
+            diary.ledger.account(stages.activity)
         locked = [fleet.plant.unit(each, by=fleet) for each in self.locks_out]
         if own := [dock.name for dock in docks if dock in locked]:
             raise drs.ModelError(
@@ -177,6 +175,10 @@ class _Visit(Step):
         return do
 
 
+def _listed(given: object) -> list[Any]:
+    return list(given) if isinstance(given, (list, tuple)) else [given]
+
+
 def _crowd(dock: Dock) -> int:
     return dock.queue + (dock.transfer is not None)
 
@@ -197,16 +199,22 @@ class Load(_Visit):
         *,
         mass: Mass | None = None,
         channel: drs.Part | str | None = None,
-        hatches: int | Sequence[float] = 1,
+        hatches: int | Sequence[Number] = 1,
         pause: Duration = 0,
         trim: Mass = 0,
         trim_rate: Rate | None = None,
         locks_out: Units = (),
         name: str | None = None,
     ) -> None:
-        stages = Stages(("hatches", "pause"), hatches, pause, trim, trim_rate)
-        super().__init__(at, mass, stages, locks_out, name)
         self.channel = channel
+        self.hatches = hatches
+        self.pause = distribution(pause, "pause")
+        self.trim = trim
+        self.trim_rate = trim_rate
+        super().__init__(at, mass, locks_out, name)
+
+    def _stages(self) -> Stages:
+        return Stages(("hatches", "pause"), self.hatches, self.pause, self.trim, self.trim_rate)
 
     def plan(self, fleet: Fleet, vehicle: Vehicle, cause: str) -> Callable[[], Doing]:
         afloat = None
@@ -240,15 +248,21 @@ class Unload(_Visit):
         at: Docks,
         *,
         mass: Mass | None = None,
-        rakes: int | Sequence[float] = 1,
+        rakes: int | Sequence[Number] = 1,
         shunt: Duration = 0,
         trim: Mass = 0,
         trim_rate: Rate | None = None,
         locks_out: Units = (),
         name: str | None = None,
     ) -> None:
-        stages = Stages(("rakes", "shunt"), rakes, shunt, trim, trim_rate)
-        super().__init__(at, mass, stages, locks_out, name)
+        self.rakes = rakes
+        self.shunt = distribution(shunt, "shunt")
+        self.trim = trim
+        self.trim_rate = trim_rate
+        super().__init__(at, mass, locks_out, name)
+
+    def _stages(self) -> Stages:
+        return Stages(("rakes", "shunt"), self.rakes, self.shunt, self.trim, self.trim_rate)
 
     def plan(self, fleet: Fleet, vehicle: Vehicle, cause: str) -> Callable[[], Doing]:
         def request(unloader: Unloader) -> Transfer:

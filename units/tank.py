@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 
 import drs
 from drs.checks import amount, limit
-from drs.dimensions import Mass
+from drs.dimensions import Mass, Number
 from drs.errors import unknown
-from units.handling import Handler, Material, MaterialSetting, as_material, as_product
+from units.handling import Handler, MaterialSetting, as_material, as_product
 
 RECLAIMS = ("mixed", "fifo", "lifo")
 
@@ -38,7 +39,7 @@ class Tank(Handler):
         capacity: Mass = math.inf,
         level: Mass = 0,
         min_level: Mass = 0,
-        material: Material | None = None,
+        material: str | Mapping[str, Number] | None = None,
         reclaim: str = "mixed",
         product: str | None = None,
     ) -> None:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from typing import ClassVar
 
 import drs
 from drs.checks import limit
-from drs.dimensions import Mass, Rate
-from units.handling import Handler, Material, MaterialSetting, as_material, as_product
+from drs.dimensions import Mass, Number, Rate
+from units.handling import Handler, MaterialSetting, as_material, as_product
 
 
 class _Terminal(Handler):
@@ -63,7 +64,7 @@ class Source(_Terminal):
         name: str,
         rate: Rate = math.inf,
         total: Mass = math.inf,
-        material: Material | None = None,
+        material: str | Mapping[str, Number] | None = None,
     ) -> None:
         super().__init__(name, rate, total)
         self.material = material

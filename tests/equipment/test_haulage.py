@@ -35,6 +35,7 @@ def crusher(plant, capacity):
     return plant
 
 
+@pytest.mark.filterwarnings("ignore:.*does not follow")
 def test_one_round_is_logged_and_timed():
     plant = pit(
         Shovel("shovel", 1, 100, spot=0.5, material={"fe": 0.6}), DumpSite("dump", 1, spot=2)

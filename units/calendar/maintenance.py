@@ -10,7 +10,8 @@ from datetime import MAXYEAR, date, datetime
 import drs
 from drs import checks
 from drs.dimensions import Duration, Number, Time
-from drs.kernel.outages import Names, Stoppable, each_machine
+from drs.errors import unknown
+from drs.kernel.outages import Names, Stoppable, each_machine, part_names
 from drs.randomness import distribution
 from units.calendar.spells import Spells, Window
 from units.dates import date_of, time_of
@@ -37,6 +38,7 @@ class Maintenance(Spells):
 
     The interval runs from beginning to beginning, and `first` is one interval by default. With a
     `stagger`, each unit, and each truck of a fleet, begins that much after the one before.
+    The units in `skip` are left alone, and the others keep their turns.
     """
 
     section = "maintenance"
@@ -46,6 +48,7 @@ class Maintenance(Spells):
     months = drs.Setting(checks.count)
     first = drs.Setting(lambda v, what: None if v is None else time_or_date(v, what))
     stagger = drs.Setting(checks.amount)
+    skip = drs.Setting(part_names)
 
     def __init__(
         self,
@@ -58,6 +61,7 @@ class Maintenance(Spells):
         first: Time | date | str | None = None,
         stagger: Time = 0,
         factor: Number = 0,
+        skip: Names = (),
     ) -> None:
         super().__init__(name, units, factor)
         self.duration = duration
@@ -65,6 +69,7 @@ class Maintenance(Spells):
         self.months = months
         self.first = first
         self.stagger = stagger
+        self.skip = skip
 
     @staticmethod
     def dimension(key: str, given: dict[str, object]) -> str | None:
@@ -82,8 +87,11 @@ class Maintenance(Spells):
                 f"{self.name} lasts {self.duration.mean:g} and comes every {self.every:g}, so it "
                 "never ends; give a shorter duration"
             )
+        for name in self.skip:
+            if name not in self.units:
+                raise drs.ModelError(f"{self.name}.skip: {unknown('unit', name, self.units)}")
         if not self.stagger:
-            return super()._begin(things)
+            return super()._begin([thing for thing in things if thing.name not in self.skip])
         turns = itertools.count()
 
         def follow(thing: Stoppable) -> None:
@@ -91,7 +99,7 @@ class Maintenance(Spells):
             self._follow(self._windows(delay, f"{thing.name}.{self.name}"), [thing])
 
         for thing in things:
-            each_machine(thing, follow)
+            each_machine(thing, (lambda _: next(turns)) if thing.name in self.skip else follow)
 
     def _windows(self, delay: float, stream: str) -> Iterator[Window]:
         duration = self.plant.sampler(f"{stream}.duration", self.duration)

@@ -11,6 +11,7 @@ import simpy
 import drs
 from drs.checks import amount
 from drs.kernel.outages import Names, Stoppable, expect, part_names, stoppable
+from units.calendar.closable import Closable, cannot_slow
 
 #: When a spell begins and when it ends, in the plant's time.
 Window = tuple[float, float]
@@ -91,6 +92,8 @@ class Spells(drs.Part):
     def _prepare(self, thing: Stoppable) -> None:
         if self.factor == 0:
             expect(thing, self._cause)
+        elif self.factor != 1 and isinstance(thing, Closable) and not thing.slows:
+            raise cannot_slow(thing, self.name)
 
     def _act(self, thing: Stoppable, on: bool) -> None:
         if self.factor:

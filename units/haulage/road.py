@@ -15,6 +15,7 @@ from drs.dimensions import Duration, Time
 from drs.errors import unknown
 from drs.kernel.outages import part_names
 from drs.randomness import distribution
+from units.branches import flag
 from units.calendar.job import Job
 from units.calendar.machine import Machine
 from units.calendar.pool import Pool
@@ -30,12 +31,6 @@ def _ends(value: object, what: str) -> list[str]:
     if len(ends) != 2:
         raise drs.ModelError(f"{what} must name two places, not {value!r}")
     return ends
-
-
-def flag(value: object, what: str) -> bool:
-    if not isinstance(value, bool):
-        raise drs.ModelError(f"{what} must be true or false, not {value!r}")
-    return value
 
 
 class Road(Pool[Machine]):

@@ -7,11 +7,12 @@ from collections.abc import Mapping
 
 import drs
 from drs import checks
-from drs.dimensions import Duration, Mass, Rate
+from drs.dimensions import Duration, Mass, Number, Rate
 from drs.kernel.outages import Names, part_names
 from drs.randomness import distribution
 from units.calendar.job import Job
 from units.calendar.machine import CRUMB, Machine
+from units.fleet import warn_untracked
 from units.handling import as_material
 from units.haulage.site import Doing, Site
 from units.haulage.truck import Truck
@@ -56,7 +57,7 @@ class Shovel(Site):
         gang: int = 1,
         total: Mass = math.inf,
         dumps: Names = (),
-        material: str | Mapping[str, float] | None = None,
+        material: str | Mapping[str, Number] | None = None,
     ) -> None:
         super().__init__(name)
         self.time = time
@@ -85,6 +86,10 @@ class Shovel(Site):
     def service_time(self, truck: Truck) -> float:
         speed = max((machine.derating for machine in self.machines), default=0.0) or 1.0
         return self.spot.mean + (self.time.mean + truck.payload / self.rate) / speed
+
+    def start(self) -> None:
+        warn_untracked(self, [self.material])
+        super().start()
 
     def metrics(self) -> dict[str, float]:
         return {"loads": self._loads, "tonnes": self._tonnes} | super().metrics()

@@ -11,18 +11,13 @@ from typing import Any
 import simpy
 
 import drs
-from drs import checks
+from units.branches import places
 from units.calendar.job import Job
 from units.calendar.machine import Machine
 from units.calendar.pool import Pool
 from units.haulage.truck import Truck
 
 Doing = Generator[simpy.Event, Any, None]
-
-
-def bays(value: object, what: str) -> float:
-    """A whole number, or infinity."""
-    return math.inf if checks.limit(value, what) == math.inf else checks.count(value, what)
 
 
 def replan(plant: drs.Plant) -> None:
@@ -148,7 +143,7 @@ class Site(Pool[Machine]):
 class Bays(Site):
     """A site with `capacity` bays, which fail and go off shift together."""
 
-    capacity = drs.Setting(bays)
+    capacity = drs.Setting(places)
 
     def __init__(self, name: str, capacity: float) -> None:
         super().__init__(name)

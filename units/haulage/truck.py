@@ -3,23 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from units.calendar.machine import Machine
+from units.diary import Activity
 from units.vehicle import Vehicle
 
 if TYPE_CHECKING:
     from units.haulage.truck_fleet import TruckFleet
-
-
-class Activity(NamedTuple):
-    """A row of a fleet's log."""
-
-    vehicle: str
-    activity: str
-    place: str
-    start: float
-    end: float
 
 
 class Truck(Machine, Vehicle):

@@ -16,30 +16,25 @@ from drs.dimensions import Amount, Duration, Number, Time
 from drs.errors import listing
 from drs.kernel.outages import Names, part_names
 from drs.randomness import distribution
+from units.branches import flag, optional
 from units.calendar.job import Job
 from units.calendar.pool import Pool
+from units.diary import MOST_ROWS, Activity
+from units.fleet import mass_on_board
 from units.haulage.dispatch import POLICIES, Dispatch, policy
 from units.haulage.dump_site import DumpSite
 from units.haulage.pit import Pit
-from units.haulage.road import flag
 from units.haulage.shovel import Shovel
 from units.haulage.site import Doing, Site
-from units.haulage.truck import Activity, Truck
+from units.haulage.truck import Truck
 
 S = TypeVar("S", bound=Site)
-
-#: The log keeps so many of the latest rows.
-MOST_ROWS = 1_000_000
 
 
 def _payload(value: object, what: str) -> drs.Distribution:
     payload = distribution(value, what)
     checks.positive(payload.mean, what)
     return payload
-
-
-def _time(value: object, what: str) -> drs.Distribution | None:
-    return None if value is None else distribution(value, what)
 
 
 class TruckFleet(Pool[Truck]):
@@ -59,8 +54,8 @@ class TruckFleet(Pool[Truck]):
 
     count = drs.Setting(checks.machines)
     payload = drs.Setting(_payload)
-    haul = drs.Setting(_time)
-    back = drs.Setting(_time)
+    haul = drs.Setting(optional(distribution))
+    back = drs.Setting(optional(distribution))
     speed = drs.Setting(checks.positive)
     dispatch = drs.Setting(policy)
     late_dispatch = drs.Setting(flag)
@@ -111,6 +106,11 @@ class TruckFleet(Pool[Truck]):
     @property
     def vehicles(self) -> list[Truck]:
         return list(self.machines)
+
+    @property
+    def on_board(self) -> float:
+        """The mass in its trucks now, less what has flowed out of those that are tipping."""
+        return mass_on_board(self, self.machines)
 
     def finished(self) -> simpy.Event:
         """Happens when its shovels have no material left and its last truck is home."""

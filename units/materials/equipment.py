@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 import drs
 from drs.checks import amount, limit
-from drs.dimensions import Rate
+from drs.dimensions import Number, Rate
 from units.handling import Handler, MaterialSetting, Table, as_product, as_rates, fractions, table
 
 
@@ -40,7 +40,7 @@ class Separator(Handler):
     recovery = MaterialSetting(_recovery)
 
     def __init__(
-        self, name: str, recovery: Mapping[str, Mapping[str, float]], rate: Rate = math.inf
+        self, name: str, recovery: Mapping[str, Mapping[str, Number]], rate: Rate = math.inf
     ) -> None:
         super().__init__(name)
         self.recovery = recovery
@@ -68,7 +68,7 @@ class Converter(Handler):
     def __init__(
         self,
         name: str,
-        turns: Mapping[str, Mapping[str, float]] | None = None,
+        turns: Mapping[str, Mapping[str, Number]] | None = None,
         rate: Rate = math.inf,
         product: str | None = None,
     ) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence, Sized
 
 import drs
 from drs import checks
+from drs.dimensions import Number
 from units.handling import Table, fractions, table
 from units.materials import accounts
 from units.materials.basis import Basis
@@ -84,9 +85,9 @@ class Materials(drs.Part):
         self,
         name: str,
         components: Sequence[str] = (),
-        products: Mapping[str, Mapping[str, float]] | Sequence[str] = (),
+        products: Mapping[str, Mapping[str, Number]] | Sequence[str] = (),
         rest: str = "other",
-        tolerance: float = 1e-3,
+        tolerance: Number = 1e-3,
         layers: int = 100,
     ) -> None:
         super().__init__(name)

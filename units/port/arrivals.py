@@ -11,9 +11,8 @@ import drs
 from drs import checks
 from drs.dimensions import Amount, Duration, Time
 from drs.randomness import distribution
-from units.fleet import Cycle, Draught, Fleet
-from units.port.channel import optional
-from units.port.resource import places
+from units.branches import optional, places
+from units.fleet import Cycle, Draught, Fleet, warn_untracked
 from units.port.timetable import Call, read_calls
 from units.steps import Doing, Material
 from units.vehicle import Vehicle
@@ -111,6 +110,7 @@ class Arrivals(Fleet):
         self._table = (self.times, self.file, self.first, self.every is None)
         super().start()
         calls = self._timetable() if self.every is None else [Call(0)]
+        warn_untracked(self, [call.material for call in calls])
         steps = () if callable(self.cycle) else self.cycle
         unsized = not self.payload.mean and any(call.payload is None for call in calls)
         if unsized and any(step.cargo for step in steps):

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING
 
 import drs
 from drs import checks
 from drs.dimensions import Length, Time
 from drs.errors import unknown
+from units.branches import optional, places
 from units.dates import hour
 from units.port.claim import Claim
-from units.port.resource import Resource, places
+from units.port.resource import Resource
 from units.port.tide import Tide
 from units.port.water import HAIR, Water
 from units.vehicle import Vehicle
@@ -20,13 +21,7 @@ from units.vehicle import Vehicle
 if TYPE_CHECKING:
     from units.fleet import Fleet
 
-T = TypeVar("T")
-
 TURNS = ("high", "low", "both")
-
-
-def optional(check: Callable[[Any, str], T]) -> Callable[[Any, str], T | None]:
-    return lambda value, what: None if value is None else check(value, what)
 
 
 def _turn(value: object, what: str) -> str:
@@ -177,7 +172,7 @@ class Channel(Resource):
 
     def _has_room(self, claim: Claim) -> bool:
         same_way = all(each.direction == claim.direction for each in self._held.values())
-        return same_way and len(self._held) < self.capacity
+        return same_way and len(self._held) < self.capacity and not self._closed
 
     def _enter(self, claim: Claim, now: float) -> None:
         if self._timed and claim.tidal and self.per_window < math.inf:

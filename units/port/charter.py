@@ -10,9 +10,9 @@ from typing import NamedTuple
 import drs
 from drs import checks
 from drs.dimensions import Rate, Time
+from units.branches import optional
 from units.dates import hour
 from units.fleet import Fleet
-from units.port.channel import optional
 from units.port.resource import LATEST
 from units.steps import Doing, Step
 from units.vehicle import Vehicle

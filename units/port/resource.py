@@ -11,6 +11,8 @@ from typing import NamedTuple
 
 import drs
 from drs import checks
+from units.branches import places
+from units.calendar.closable import Closable
 from units.port.claim import Claim, Later, refuse_deadlock
 from units.vehicle import Vehicle
 
@@ -44,15 +46,11 @@ class _Tally:
     queued: float = 0.0
 
 
-def places(value: object, what: str) -> float:
-    """A whole number, or infinity."""
-    return math.inf if checks.limit(value, what) == math.inf else checks.count(value, what)
-
-
-class Resource(drs.Part):
+class Resource(Closable):
     """Has `capacity` places. The lowest priority number gets the next, then the first to come.
 
     All claims of one instant compete. Nobody is turned out, even if the capacity is lowered.
+    While an outage or a shift closes it, nobody gets a place.
     """
 
     section = "resources"
@@ -149,19 +147,23 @@ class Resource(drs.Part):
             "queue": self.queue,
             "mean_queue": _ratio(tally.queued, elapsed),
             "max_queue": tally.max_queue,
-        }
+        } | super().metrics()
 
     def logs(self) -> dict[str, list[Visit]]:
         unfinished = [_row(claim, math.nan) for claim in (*self._held.values(), *self._line)]
         return {"visits": sorted([*self._visits, *unfinished])}
 
     def reset(self) -> None:
+        super().reset()
         self._tally = _Tally(float(self.plant.env.now), max_queue=self.queue)
         self._visits.clear()
 
     @property
     def _jammed(self) -> bool:
         return self._refused and bool(self._held) and not self._due
+
+    def _adjust(self) -> None:
+        self._decide_soon()
 
     def _accrue(self) -> None:
         tally, now = self._tally, float(self.plant.env.now)
@@ -181,14 +183,14 @@ class Resource(drs.Part):
     def _decide(self, _: object) -> None:
         self._accrue()
         self._due = False
-        self._refused = self._admit()
+        self._refused = self._admit() and not self._closed
         self._tally.max_queue = max(self._tally.max_queue, len(self._line))
         if self._refused:
             refuse_deadlock(self, self._peers)
 
     def _admit(self) -> bool:
         """Let in all who can come in, and tell whether someone is left for want of room."""
-        while self._line and len(self._held) < self.capacity:
+        while self._line and len(self._held) < self.capacity and not self._closed:
             self._grant(self._line[0])
         return bool(self._line)
 

@@ -23,6 +23,7 @@ class PileSelector(Selector):
 
     With several inlets it draws, and with several outlets it fills. It turns only to a pile with
     at least `least` to draw, or to fill. `order` lists the piles to use; by default all, by name.
+    It leaves a pile whose feeder is down or switched off, if it can use another.
     """
 
     policy = drs.Setting(one_of("in_turn", "first", "fullest", "emptiest"))
@@ -44,6 +45,7 @@ class PileSelector(Selector):
         self.least = least
         self._piles: dict[str, Pile] = {}  # by branch
         self._watches: list[drs.Watch] = []
+        self._cut_off: set[str] = set()  # branches
 
     def start(self) -> None:
         if len(self.inlets) == len(self.outlets) == 1:
@@ -52,6 +54,8 @@ class PileSelector(Selector):
         piles = [pile_behind(self, link) for link in links]
         self._piles = dict(zip(self.branches, piles, strict=True))
         self._review = self.plant.timer(self.name, self._choose)
+        self._ways = {unit for pile in piles for unit in pile.way}
+        self.plant.observe(self._notice)
         super().start()
 
     def changed(self) -> None:
@@ -72,10 +76,12 @@ class PileSelector(Selector):
             watch.cancel()
         self._watches = []
         listed, piles = self._listed(), self._piles
-        if self.branch in listed and piles[self.branch].has():
+        self._cut_off = self._find_cut_off()
+        usable = [branch for branch in listed if branch not in self._cut_off]
+        if self.branch in usable and piles[self.branch].has():
             self._watches = [piles[self.branch].when_spent(self._ring)]
             return
-        others = [branch for branch in listed if branch != self.branch]
+        others = [branch for branch in usable if branch != self.branch]
         ready = [branch for branch in others if piles[branch].has(self.least)]
         if ready:
             self.branch = self._best(ready, listed)
@@ -83,6 +89,13 @@ class PileSelector(Selector):
         if self.branch is not None and self.branch not in listed:
             self.branch = None
         self._watches = [piles[branch].when_it_has(self.least, self._ring) for branch in others]
+
+    def _find_cut_off(self) -> set[str]:
+        return {branch for branch, pile in self._piles.items() if pile.is_cut_off}
+
+    def _notice(self, units: list[drs.Unit]) -> None:
+        if not self._ways.isdisjoint(units) and self._find_cut_off() != self._cut_off:
+            self._ring()
 
     def _ring(self) -> None:
         self._review.after(0)

@@ -3,17 +3,38 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import drs
 
 
 class Pile:
-    """A store, as seen by a unit that `draws` from it or else fills it."""
+    """A store, as seen by a unit that `draws` from it or else fills it, by `way`."""
 
-    def __init__(self, unit: drs.Unit, draws: bool) -> None:
+    def __init__(self, unit: drs.Unit, draws: bool, way: Sequence[drs.Unit] = ()) -> None:
         self.unit = unit
         self.draws = draws
+        self.way = (*way, unit)
+        parts = unit.plant.parts.values() if way else ()
+        routes: list[Any] = [part for part in parts if part.section == "routes"]
+        self._routed = {name for route in routes for name in route.units}
+
+    @property
+    def is_cut_off(self) -> bool:
+        """Whether it, or a unit on the way to it, is down or switched off.
+
+        A unit on a route stands idle between claims, and that does not count.
+        """
+        return any(
+            getattr(unit, "rate", None) == 0
+            or (not unit.derating and (unit.name not in self._routed or unit.state == "down"))
+            for unit in self.way
+        )
+
+    @property
+    def is_ready(self) -> bool:
+        return self.has() and not self.is_cut_off
 
     @property
     def left(self) -> float:
@@ -58,11 +79,13 @@ def pile_behind(owner: drs.Unit, link: drs.Link) -> Pile:
     """The pile at the end of one of `owner`'s branches."""
     draws = link.target is owner
     unit = link.source if draws else link.target
+    way = []
     while isinstance(unit.limits(), drs.Through) and len(unit.inlets) == len(unit.outlets) == 1:
+        way.append(unit)
         unit = unit.inlets[0].source if draws else unit.outlets[0].target
     if not is_pile(unit):
         raise drs.ModelError(
             f"{owner.name}: a branch ends at the {unit.kind()} {unit.name!r}, which is no pile; "
             "connect each branch to a store, directly or by units that hold nothing"
         )
-    return Pile(unit, draws)
+    return Pile(unit, draws, way)

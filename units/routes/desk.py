@@ -13,6 +13,7 @@ class Desk:
     """A claim gets all of its equipment or none, by priority and then first come, first served.
 
     A waiting claim keeps later ones off its equipment, so that a long route is never starved.
+    One on a closed route keeps nobody off.
     """
 
     def __init__(self, plant: drs.Plant, name: str) -> None:
@@ -24,12 +25,15 @@ class Desk:
 
     def ask(self, claim: Claim) -> None:
         insort(self.waiting, claim, key=lambda each: each.priority)
-        self._review.after(0)
+        self.review()
 
     def drop(self, claim: Claim) -> None:
         if claim in self.waiting:
             self.waiting.remove(claim)
         self.holders = {name: each for name, each in self.holders.items() if each is not claim}
+        self.review()
+
+    def review(self) -> None:
         self._review.after(0)
 
     def _notice(self, units: list[drs.Unit]) -> None:
@@ -40,7 +44,7 @@ class Desk:
 
     def _grant(self) -> None:
         blocked: dict[Claim, list[Claim]] = {}
-        for claim in list(self.waiting):
+        for claim in [each for each in self.waiting if each.route.is_open]:
             if blockers := self._blockers(claim, list(blocked)):
                 blocked[claim] = blockers
             else:

@@ -57,4 +57,7 @@ class Job(simpy.Event):
 
     def _pile(self) -> Pile | None:
         """The first of its piles that can be worked."""
-        return next((pile for pile in self._piles if pile.has()), None)
+        return next((pile for pile in self._piles if pile.is_ready), None)
+
+    def _is_spent(self) -> bool:
+        return not any(pile.has() for pile in self._piles)

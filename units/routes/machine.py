@@ -78,6 +78,7 @@ class StackerReclaimer(drs.Unit):
         self._rail: Rail | None = None
         self._step: drs.Watch | None = None  # the end of the set-up, or of the job's mass
         self._watches: list[drs.Watch] = []  # on piles
+        self._closed: set[drs.Unit] = set()  # piles that are down or off shift
         self._review: drs.Timer | None = None
         self._done = self._preempted = self._begun = 0
         self._waited = self._travel_before = 0.0
@@ -148,9 +149,17 @@ class StackerReclaimer(drs.Unit):
             if name not in sources(self) + targets(self):
                 raise drs.ModelError(f"{self.name} is not connected with {name!r}; connect them")
         self.belt(False), self.belt(True)
-        self._rail = Rail(self, self.home)
+        self._rail, self._home = Rail(self, self.home), self.home
         self._review = self.plant.timer(self.name, self._choose)
+        self._yard = {self.plant.unit(name) for name in self.piles}
+        self.plant.observe(self._notice)
         self._ring()
+
+    def changed(self) -> None:
+        if self._rail is not None and self.home != self._home:
+            self.__dict__["home"] = self._home
+            raise drs.ModelError(f"{self.name}.home cannot change once the run has begun")
+        super().changed()
 
     def metrics(self) -> dict[str, float]:
         return super().metrics() | {
@@ -178,16 +187,22 @@ class StackerReclaimer(drs.Unit):
         if self._review is not None:
             self._review.after(0)
 
+    def _notice(self, units: list[drs.Unit]) -> None:
+        for pile in self._yard.intersection(units):
+            if (pile in self._closed) != (not pile.derating):
+                self._closed ^= {pile}
+                self._ring()
+
     def _choose(self) -> None:
         for watch in self._watches:
             watch.cancel()
         for job in list(self._jobs):
-            if job.mass == 0 or (job.mass is None and job._pile() is None):
+            if job.mass == 0 or (job.mass is None and job._is_spent()):
                 self._end(job)
-            elif job._pile() is None:
+            elif job._is_spent():
                 job._aside = True
         best = self._best()
-        if best is not None and (best is not self._job or not (self._pile and self._pile.has())):
+        if best is not None and (best is not self._job or not (self._pile and self._pile.is_ready)):
             self._take(best)
         spent = [pile for job in self._jobs for pile in job._piles if not pile.has()]
         others = {(p.unit.name, p.draws): p for p in spent if best is None and p is not self._pile}

@@ -11,6 +11,7 @@ from drs.dimensions import Duration
 from drs.errors import unknown
 from drs.randomness import distribution
 from units.branches import name_of, names_of
+from units.calendar.closable import Closable
 from units.process.piles import is_pile
 from units.process.selector import Selector
 from units.routes.claim import Claim
@@ -28,14 +29,16 @@ def _select(value: object, what: str) -> dict[str, str]:
     return {name_of(key, what): name_of(each, what) for key, each in value.items()}
 
 
-class Route(drs.Part):
+class Route(Closable):
     """`units`, feed end first, stand still until a claim has them all and `setup` has passed.
 
     While one of them is down, all stop. On release the first stops feeding, and the others run for
     `runoff` before they are free. Selectors turn to the route's units, or as `select` says.
+    A route that is closed grants no claim, and stops. One that is derated slows its units.
     """
 
     section = "routes"
+    slows = True
 
     units = drs.Setting(names_of)
     setup = drs.Setting(distribution)
@@ -60,16 +63,18 @@ class Route(drs.Part):
         self._claim: Claim | None = None
         self._opened: dict[object, Claim] = {}  # the claims of vehicles, for their steps
         self._phase = "free"
-        self._faulty = False  # a unit is down while the route runs or runs off
+        self._faulty = False  # it is closed, or a unit is down, while it runs or runs off
         self._feeding = False
         self._meter: drs.Watch | None = None
-        self._due = 0.0  # when the run-off ends or, during a fault, how much of it is left
+        self._speed: float | None = None  # of the run-off
+        self._left = 0.0  # how much of it was left when that speed began
+        self._due = 0.0  # when it ends at that speed
         self._since = 0.0
         self._tally: dict[str, float] = {}
 
     @property
     def phase(self) -> str:
-        """One of "free", "setup", "running", "runoff" and "stopped" (by a unit that is down)."""
+        """One of "free", "setup", "running", "runoff" and "stopped" (by an outage)."""
         return "stopped" if self._faulty else self._phase
 
     def claim(self, priority: float = 0, mass: float = math.inf) -> Claim:
@@ -108,11 +113,20 @@ class Route(drs.Part):
         times = {f"time_{phase}": tally.get(phase, 0.0) for phase in PHASES}
         times[f"time_{self.phase}"] += float(self.plant.env.now) - self._since
         claims = tally.get("claims", 0.0)
-        return {"claims": claims, "mean_wait": tally["wait"] / claims if claims else 0.0} | times
+        own = {"claims": claims, "mean_wait": tally["wait"] / claims if claims else 0.0}
+        return own | times | super().metrics()
 
     def reset(self) -> None:
+        super().reset()
         self._tally = {}
         self._since = float(self.plant.env.now)
+
+    def _adjust(self) -> None:
+        if self._claim is not None:
+            self._enter(self._phase, self._faulty)
+            self._check_faults()
+        if self._desk is not None:
+            self._desk.review()
 
     def _find_desk(self) -> Desk:
         if self._desk is None:
@@ -152,7 +166,7 @@ class Route(drs.Part):
         first = self._members[0]
         for unit in self._members:
             feeds = unit is first and not isinstance(unit.limits(), drs.Store)
-            unit.derate(float(moving and (self._feeding or not feeds)), OFF)
+            unit.derate(self._pace if moving and (self._feeding or not feeds) else 0.0, OFF)
 
     def _draw(self, key: str) -> float:
         return self.plant.sampler(f"{self.name}.{key}", getattr(self, key))()
@@ -173,7 +187,7 @@ class Route(drs.Part):
             self._free(claim)
             return
         self._feeding = True
-        self._enter("running")
+        self._enter("running", self._closed)
         if claim.mass < math.inf:
             self._meter = self._watch_feed(claim.mass)
         claim.succeed(claim)
@@ -199,16 +213,21 @@ class Route(drs.Part):
             self._meter.cancel()
         self._feeding = False
         self._enter("runoff", self._faulty)
-        self._run_off(self._draw("runoff"))
+        self._left, self._speed = self._draw("runoff"), None
+        self._run_off()
 
-    def _run_off(self, left: float) -> None:
-        """Only time in which the belts can move counts."""
-        if self._faulty and left > 0:
-            self._timer.cancel()
-            self._due = left
-        else:
-            self._due = left and float(self.plant.env.now) + left
-            self._timer.after(left)
+    def _run_off(self) -> None:
+        """Time counts at the speed of the slowest belt that holds material."""
+        belts = [unit.derating for unit in self._members if isinstance(unit.limits(), drs.Store)]
+        speed = 0.0 if self._faulty else min(1.0, self._pace, *belts)
+        if speed == self._speed:
+            return
+        now = float(self.plant.env.now)
+        if self._speed:
+            self._left = max(self._due - now, 0.0) * self._speed
+        lasts = self._left / speed if speed else math.inf if self._left else 0.0
+        self._speed, self._due = speed, now + lasts
+        self._timer.after(lasts)
 
     def _free(self, claim: Claim) -> None:
         if claim is self._claim:
@@ -221,9 +240,8 @@ class Route(drs.Part):
     def _check_faults(self) -> None:
         if self._phase not in ("running", "runoff"):
             return
-        faulty = any(unit.state == "down" for unit in self._members)
+        faulty = self._closed or any(unit.state == "down" for unit in self._members)
         if faulty != self._faulty:
             self._enter(self._phase, faulty)
-            if self._phase == "runoff":
-                now = float(self.plant.env.now)
-                self._run_off(max(self._due - now, 0.0) if faulty else self._due)
+        if self._phase == "runoff":
+            self._run_off()

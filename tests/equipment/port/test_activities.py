@@ -114,6 +114,7 @@ def test_a_cycle_of_ones_own_can_name_its_activities():
     assert "trucks.activities" not in result.logs
 
 
+@pytest.mark.filterwarnings("ignore:.*does not follow")
 def test_a_fill_sets_the_steps_material_or_else_the_fleets():
     plant = drs.Plant()
     cycle = [Fill(1, material={"fe": 0.6}), Dump(1), Fill(1), Dump(1)]

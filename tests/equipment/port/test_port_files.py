@@ -100,6 +100,7 @@ def test_arrivals_keep_no_trace_of_those_that_have_left():
         "2 Mar 2026,0630,Beta,60000,\n",
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*does not follow")
 def test_a_timetable_gives_each_vessel_its_own_particulars(tmp_path, rows):
     (tmp_path / "ships.csv").write_text(rows)
     ships, times = arrive(file=str(tmp_path / "ships.csv"), material="fines")
