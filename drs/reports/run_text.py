@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+import textwrap
 from collections.abc import Sequence
+from dataclasses import replace
 
 from drs.reports.text import figure, table
 from drs.studies.estimate import Estimate
@@ -13,6 +15,9 @@ STATES = ("working", "starved", "blocked", "down", "idle")
 
 #: The metrics of a unit that its row shows, or that only --metric and --json do.
 _COMMON = ("total_in", "total_out", "level", "mean_level", *(f"time_{state}" for state in STATES))
+
+#: The sections whose parts split all of their time into activities.
+_ACTIVE = ("fleets", "arrivals", "trucks", "shovels", "dumps", "stops", "roads", "crews", "routes")
 
 
 def interval(estimate: Estimate, digits: int = 6, sign: bool = False) -> str:
@@ -48,7 +53,8 @@ def run_text(result: Replications, picked: Sequence[str] = (), first: Sequence[s
     shown = {*own, *(f"{unit}.{key}" for unit in units for key in _COMMON)}
     others = [n for n in result.metrics if n not in shown and not n.startswith("plant.")]
     top = _metrics(result, list(dict.fromkeys([*first, *own])))
-    blocks = [_title(result), top, _units(result, units), _parts(result, others)]
+    blocks = [_title(result), top, _units(result, units), _grades(result, units)]
+    blocks += [_parts(result, others), _activities(result)]
     if units:
         worst = max(abs(run.metrics["plant.balance_error"]) for run in result.sample.runs)
         blocks.append(f"mass balance: off by {worst:.2g} {plant.mass_unit}")
@@ -84,6 +90,42 @@ def _units(result: Replications, units: Sequence[str]) -> str:
     return table_with_names(heads, rows) if rows else ""
 
 
+def _grades(result: Replications, units: Sequence[str]) -> str:
+    """What sinks and loaders have taken, by component and product."""
+    ends = [unit for unit in units if not result.plant[unit].outlets]
+    grades = {unit: found for unit in ends if (found := _under(result, f"{unit}.grade."))}
+    names = list(next(iter(grades.values()), ()))
+    rows = [[unit, *(_percent(found[name]) for name in names)] for unit, found in grades.items()]
+    return _fitted(["delivered (%)", *names], rows) if rows else ""
+
+
+def _percent(share: Estimate) -> str:
+    half = None if share.half_width is None else 100 * share.half_width
+    return interval(replace(share, mean=100 * share.mean, half_width=half), 5)
+
+
+def _activities(result: Replications) -> str:
+    """For each fleet, site and route, the shares of its time, largest first."""
+    rows = []
+    for name, part in result.plant.parts.items():
+        found = _under(result, f"{name}.time_") if part.section in _ACTIVE else {}
+        times = {k: t.mean for k, t in found.items() if "." not in k and t.mean > 0}
+        if part.section == "routes":
+            times.pop("closed", None)  # it runs alongside the phases
+        whole = sum(times.values())
+        order = sorted(times, key=lambda key: -times[key])
+        shares = [f"{figure(key)}\0{100 * times[key] / whole:.1f}%" for key in order]
+        lines = textwrap.wrap(", ".join(shares), 80, break_long_words=False)
+        rows += [("" if n else figure(name), s.replace("\0", " ")) for n, s in enumerate(lines)]
+    rows = [("part", "time by activity"), *rows] if rows else []
+    width = max((len(name) for name, _ in rows), default=0)
+    return "\n".join(f"{name:{width}}  {line}" for name, line in rows)
+
+
+def _under(result: Replications, prefix: str) -> dict[str, Estimate]:
+    return {n[len(prefix) :]: each for n, each in result.metrics.items() if n.startswith(prefix)}
+
+
 def _parts(result: Replications, names: Sequence[str]) -> str:
     """A table for each set of parts that have the same metrics. Their details stay out."""
     parts: dict[str, dict[str, str]] = {}
@@ -91,7 +133,7 @@ def _parts(result: Replications, names: Sequence[str]) -> str:
         owners = [part for part in result.plant.parts if name.startswith(f"{part}.")]
         owner = max(owners, key=len, default=name.partition(".")[0])
         key = name[len(owner) + 1 :]
-        if "." not in key and not key.startswith(("time_", "mean_time_")):
+        if key == "time_closed" or ("." not in key and not key.startswith(("time_", "mean_time_"))):
             parts.setdefault(owner, {})[key] = interval(result.metrics[name])
     kinds: dict[tuple[str, ...], list[list[str]]] = {}
     for owner, values in parts.items():
