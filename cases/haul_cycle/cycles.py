@@ -12,8 +12,8 @@ from functools import cache
 from pathlib import Path
 from statistics import fmean
 
-from drs import Erlang, Exponential, checks
-from drs.errors import ModelError, unknown
+from drs import Erlang, Exponential, ModelError, checks
+from drs.errors import unknown
 from drs.queueing import Delay, Network, Road, Station, convolution, hybrid, marie, simulate
 
 METHODS = ("first", "second", "hybrid", "simulation")

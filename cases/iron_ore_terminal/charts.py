@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -12,17 +11,16 @@ from matplotlib.figure import Figure
 import drs
 from cases.iron_ore_terminal.tables import leader
 
-if TYPE_CHECKING:
-    from drs.studies.bottlenecks import Bottlenecks
-    from drs.studies.decision import Decision
-    from drs.studies.scenarios import Scenarios
-
 BLUE, ORANGE, GREY = "#2A6F9E", "#E08A1E", "#616E7C"
 DAY = 24
 
 
 def draw_all(
-    out: Path, model: drs.Model, stages: Scenarios, limits: Sequence[Bottlenecks], choice: Decision
+    out: Path,
+    model: drs.Model,
+    stages: drs.Scenarios,
+    limits: Sequence[drs.Bottlenecks],
+    choice: drs.Decision,
 ) -> list[Path]:
     plant = model.build()
     plant.run()
@@ -48,7 +46,7 @@ def save(path: Path, inches: tuple[float, float], draw: Callable[[Axes], object]
     return path
 
 
-def throughputs(stages: Scenarios, limits: Sequence[Bottlenecks], ax: Axes) -> None:
+def throughputs(stages: drs.Scenarios, limits: Sequence[drs.Bottlenecks], ax: Axes) -> None:
     """Like the paper's Figure 7: a bar for each stage, with what it adds and what then binds."""
     ticks = []
     for place, (name, found) in enumerate(zip(stages.samples, limits, strict=True)):

@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import drs
 from cases.iron_ore_terminal import charts, tables
 from cases.iron_ore_terminal.model import YEAR
 from cases.iron_ore_terminal.published import OBSERVED, YEARS
-
-if TYPE_CHECKING:
-    from drs.studies.bottlenecks import Bottlenecks
 
 HERE = Path(__file__).parent
 TARGET = "throughput_mtpa"
@@ -77,7 +74,7 @@ def study(out: Path, effort: Effort) -> drs.Comparison:
     return tables.comparison(stages, limits, choice, [*(out / name for name in reports), *pictures])
 
 
-def bottlenecks(model: drs.Model, stage: int, effort: Effort) -> Bottlenecks:
+def bottlenecks(model: drs.Model, stage: int, effort: Effort) -> drs.Bottlenecks:
     return drs.bottlenecks(
         model.varied({"stage": stage}),
         TARGET,

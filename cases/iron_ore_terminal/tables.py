@@ -5,25 +5,22 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import drs
 from cases.iron_ore_terminal.published import OBSERVED
 
-if TYPE_CHECKING:
-    from drs.studies.bottlenecks import Bottlenecks
-    from drs.studies.decision import Decision
-    from drs.studies.scenarios import Scenarios
-
 
 def comparison(
-    stages: Scenarios, limits: Sequence[Bottlenecks], choice: Decision, files: Sequence[Path]
+    stages: drs.Scenarios,
+    limits: Sequence[drs.Bottlenecks],
+    choice: drs.Decision,
+    files: Sequence[Path],
 ) -> drs.Comparison:
     more = [ranking(limits[0]), gains(stages, limits), frontier(choice)]
     return replace(fit(stages), more=more, files=files)
 
 
-def fit(stages: Scenarios) -> drs.Comparison:
+def fit(stages: drs.Scenarios) -> drs.Comparison:
     rows = []
     for metric, (observed, margin, paper) in OBSERVED.items():
         ours = stages.estimate(stages.base, metric)
@@ -44,7 +41,7 @@ def fit(stages: Scenarios) -> drs.Comparison:
     )
 
 
-def ranking(limits: Bottlenecks) -> drs.Comparison:
+def ranking(limits: drs.Bottlenecks) -> drs.Comparison:
     return drs.Comparison(
         "What holds it back: the gain in Mtpa when one limit is relaxed",
         ["limit", "change", "gain", "gain ±"],
@@ -53,7 +50,7 @@ def ranking(limits: Bottlenecks) -> drs.Comparison:
     )
 
 
-def gains(stages: Scenarios, limits: Sequence[Bottlenecks]) -> drs.Comparison:
+def gains(stages: drs.Scenarios, limits: Sequence[drs.Bottlenecks]) -> drs.Comparison:
     rows = []
     for name, found in zip(stages.samples, limits, strict=True):
         own, step = stages.estimate(name, found.target), stages.step(name, found.target)
@@ -68,7 +65,7 @@ def gains(stages: Scenarios, limits: Sequence[Bottlenecks]) -> drs.Comparison:
     )
 
 
-def frontier(choice: Decision) -> drs.Comparison:
+def frontier(choice: drs.Decision) -> drs.Comparison:
     return drs.Comparison(
         f"The best upgrades for up to {choice.budget:g} million, at invented prices",
         ["upgrades", "cost", "gain", "gain ±"],
@@ -79,7 +76,7 @@ def frontier(choice: Decision) -> drs.Comparison:
     )
 
 
-def leader(limits: Bottlenecks) -> str:
+def leader(limits: drs.Bottlenecks) -> str:
     """The limit that gains most, unless even that gain may be chance."""
     best = limits.ranking[0]
     return best.name if best.significant else "none stands out"

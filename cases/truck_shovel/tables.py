@@ -51,10 +51,11 @@ class Shifts:
         """Simulate `reps` shifts of each pit that has fewer."""
         known = self._studies
         new = [pit for pit in pits if pit not in known or known[pit].reps < reps]
-        if new:
-            scenarios = {str(pit): {} if pit == new[0] else pit._asdict() for pit in new}
-            study = drs.compare(drs.Model(build, new[0]._asdict()), scenarios, reps=reps)
-            known |= dict.fromkeys(new, study)
+        for hours in sorted({pit.hours for pit in new}):
+            base, *others = [pit for pit in new if pit.hours == hours]
+            scenarios = {str(pit): {} if pit == base else pit._asdict() for pit in (base, *others)}
+            study = drs.compare(drs.Model(build, base._asdict()), scenarios, reps=reps)
+            known |= dict.fromkeys([base, *others], study)
 
     def estimate(self, pit: Pit, metric: str) -> drs.Estimate:
         self.run([pit], FEW)

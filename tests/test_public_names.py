@@ -1,0 +1,74 @@
+"""The docs list every public name, and the rooms import one way."""
+
+import ast
+import re
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+
+
+def listed():
+    page = (ROOT / "docs" / "python.md").read_text("utf-8").partition("## All public names")[2]
+    names = {}
+    for module, row in re.findall(r"^\| `((?:drs|units)[\w.]*)` \|([^|]*)\|", page, re.MULTILINE):
+        names.setdefault(module, set()).update(re.findall(r"`(\w+)`", row))
+    return names
+
+
+@pytest.mark.parametrize(("name", "shown"), listed().items())
+def test_the_docs_list_just_the_public_names(name, shown):
+    module = import_module(name)
+    assert [each for each in shown if not hasattr(module, each)] == []
+    public = dir(module) if name == "units" else getattr(module, "__all__", shown)
+    assert set(public) == shown
+
+
+def imports(folder):
+    for path in (ROOT / folder).rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom):
+                yield from ((path.name, f"{node.module}.{each.name}") for each in node.names)
+            elif isinstance(node, ast.Import):
+                yield from ((path.name, each.name) for each in node.names)
+
+
+@pytest.mark.parametrize(
+    ("folder", "barred"),
+    [
+        ("drs", "units cases"),
+        ("units", "cases drs.solver"),
+        ("drs/solver", "drs.kernel drs.files drs.studies drs.reports drs.plots drs.command"),
+        ("drs/kernel", "drs.files drs.studies drs.reports drs.plots drs.command"),
+        ("drs/files", "drs.studies drs.reports drs.plots drs.command"),
+        ("drs/reports", "drs.command"),
+    ],
+)
+def test_imports_run_one_way(folder, barred):
+    prefixes = tuple(f"{name}." for name in barred.split())
+    assert [found for found in imports(folder) if f"{found[1]}.".startswith(prefixes)] == []
+
+
+def test_cases_use_public_names_only():
+    public = {f"{module}.{name}" for module, names in listed().items() for name in names}
+    ours = [
+        (file, re.sub(r"^units\.\w+\.", "units.", name))  # a theme's parts are those of units
+        for file, name in imports("cases")
+        if name.startswith(("drs.", "units."))
+    ]
+    assert [found for found in ours if found[1] not in public | set(listed())] == []
+
+
+def test_the_docs_import_public_names_only():
+    pages = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
+    line = re.compile(r"^from (drs[\w.]*) import (.*)", re.MULTILINE)
+    public = listed()
+    assert [
+        (page.name, f"{module}.{name}")
+        for page in pages
+        for module, names in line.findall(page.read_text("utf-8"))
+        for name in re.findall(r"\w+", names)
+        if name not in public.get(module, ()) and f"{module}.{name}" not in public
+    ] == []
