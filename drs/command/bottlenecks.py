@@ -33,6 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(args: argparse.Namespace) -> int:
     step, model = _share(args.step), common.model_of(args)
     units = _units(model, args.unit) if args.unit else []
+    common.note_direction(args)
     result = bottlenecks(
         model,
         args.target,

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import argparse
+import math
 from dataclasses import asdict
 from typing import Any
 
 from drs.command import common
-from drs.files.tables import read_table
+from drs.errors import ModelError
+from drs.files.table_numbers import numeral, plain
+from drs.files.tables import Table, read_table
 from drs.reports.study_text import decision_text
 from drs.studies.choosing import choose
 from drs.studies.decision import Decision
@@ -20,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     common.add_model_arguments(parser)
     add = parser.add_argument
     add("projects", metavar="PROJECTS", help="a table: name, cost, then the parameters")
-    add("--budget", type=float, required=True, metavar="B", help="the most to spend")
+    add("--budget", required=True, metavar="B", help="the most to spend")
     add("--target", required=True, metavar="METRIC", help="the metric to raise")
     add("--minimise", "--minimize", action="store_true", help="lower the target instead")
     add("--method", choices=METHODS, default="auto", help="how to search (auto)")
@@ -35,16 +38,17 @@ def main(args: argparse.Namespace) -> int:
     table = read_table(
         args.projects, expect=["name", "cost"], sheet=args.sheet, decimal=args.decimal
     )
-    rows = read_projects(model, table)
+    budget, rows = _budget(args.budget, table), read_projects(model, table)
     menu = Projects(model, rows)
     common.echo(menu.readings())
     common.echo(
         {"alternatives": [f"{a} or {b}: {why}" for (a, b), why in menu.alternatives.items()]}
     )
+    common.note_direction(args)
     result = choose(
         model,
         rows,
-        args.budget,
+        budget,
         args.target,
         minimise=args.minimise,
         method=args.method,
@@ -57,6 +61,25 @@ def main(args: argparse.Namespace) -> int:
     else:
         common.show(decision_text(result))
     return common.finish(result, args)
+
+
+def _budget(text: str, table: Table) -> float:
+    """It is written like a cost. Beside decimal commas, 1.000 and 1,000 could be either."""
+    if text.strip().lower() in ("inf", "infinity"):
+        return math.inf
+    number = numeral(text)
+    if number is None or number.unit or number.sign == "-":
+        raise ModelError(
+            f"--budget is {text!r}; give a plain number of 0 or more, in the unit of the costs"
+        )
+    values = {mark: float(digits) for mark, digits in number.readings.items()}
+    if len(set(values.values())) > 1 and table._habits.decimal_commas:
+        small, large = map(plain, sorted(values.values()))
+        raise ModelError(
+            f"--budget {text} may be {small} or {large}, since {table.name} is written for "
+            f"decimal commas; write {float(small):.4f} or {large}"
+        )
+    return values["."] if "." in values else values[","]
 
 
 def _content(result: Decision) -> dict[str, Any]:

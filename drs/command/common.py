@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import json
 import math
+import re
 import sys
 import warnings
 from collections.abc import Mapping, Sequence
@@ -22,6 +23,11 @@ if TYPE_CHECKING:
 
 #: The version of what `--json` prints.
 FORMAT = 1
+
+#: The last part of the name of a metric that nobody wants more of.
+_UNWANTED = re.compile(
+    r"(\w+_)?(wait|queue|delay|demurrage|cost)(_\w+)?|time_(starved|blocked|down)|completion_time"
+)
 
 
 def add_model_arguments(parser: argparse.ArgumentParser) -> None:
@@ -100,9 +106,17 @@ def _is_minus(change: Change) -> bool:
 
 
 def echo(readings: Mapping[str, Sequence[str]]) -> None:
+    """A setting that comes to no value is left out: the model's own message follows."""
     for name, lines in readings.items():
         for line in lines:
-            print(figure(f"{name}: {line}"), file=sys.stderr)
+            if not line.endswith("-> ?"):
+                print(figure(f"{name}: {line}"), file=sys.stderr)
+
+
+def note_direction(args: argparse.Namespace) -> None:
+    if not args.minimise and _UNWANTED.fullmatch(args.target.rpartition(".")[2]):
+        words = f"this looks for more {args.target}; add --minimise to look for less"
+        print(f"warning: {words}", file=sys.stderr)
 
 
 def show(text: str) -> None:
@@ -117,9 +131,9 @@ def finish(study: Study, args: argparse.Namespace) -> int:
     """Write the tables into --out. The exit code is 1 if some replication failed."""
     sys.stdout.flush()
     if args.out is not None:
-        from drs.reports.folder import export
+        from drs.reports.folder import fill
 
-        export(study, args.out)
+        fill(study, args.out)
         print(f"results are in {args.out}", file=sys.stderr)
     note_engine()
     return 1 if study.failures else 0

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import argparse
+import re
+from itertools import pairwise
 from typing import Any
 
 from drs.command import common
@@ -54,10 +56,27 @@ def _grid(texts: list[str]) -> dict[str, list[Any]]:
         words = [word.strip() for word in listed.split(",")]
         if not name or not all(words) or name in grid:
             raise ModelError(f"--grid {text} must be NAME=A,B,C, and once for each name")
-        if any(word.startswith("00") for word in words):
-            raise ModelError(f"--grid {text}: commas part the values; leave out those in numbers")
+        if _has_thousands(words):
+            raise ModelError(
+                f"--grid {text}: commas part the values; leave out those in numbers, and give "
+                "each value once, in order"
+            )
         grid[name] = [word if word[0] in "+-" else parse_value(word) for word in words]
     return grid
+
+
+def _has_thousands(words: list[str]) -> bool:
+    """Whether 1,050 or 900,1,100 was meant as fewer numbers than its commas make."""
+    if any(re.match(r"0\d", word) and ":" not in word for word in words):
+        return True
+    if not all(re.fullmatch(r"[+-]?\d+", word) for word in words):
+        return False
+    values = [int(word) for word in words]
+    ordered = values in (sorted(set(values)), sorted(set(values), reverse=True))
+    return not ordered and any(
+        0 < abs(a) < 100 <= b < 1000 and word.isdigit()
+        for (a, b), word in zip(pairwise(values), words[1:], strict=True)
+    )
 
 
 def _content(result: Scenarios, metrics: list[str]) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+from dataclasses import replace
 
 from drs.command import common
 from drs.compiled import COMPILED
@@ -44,7 +45,7 @@ def main(args: argparse.Namespace) -> int:
         common.print_json(head | found | failed)
     else:
         common.show(run_text(result, shown, first=list(within)))
-    return common.finish(result, args)
+    return common.finish(replace(result, headline=shown or result.headline), args)
 
 
 def _goal(text: str) -> tuple[str, str]:

@@ -49,6 +49,13 @@ class Habits:
             f"{small}0 or {large}, or state the decimal mark"
         )
 
+    @property
+    def decimal_commas(self) -> bool:
+        """Whether the file has them or, as far as it shows, comes from where they are usual."""
+        if self._decimal:
+            return self._decimal == ","
+        return "," in self._marks or (not self._marks and self._delimiter == ";")
+
     def date(self, text: str) -> datetime | None:
         """The date in `text`, or None if it is not one."""
         readings = date_readings(text)

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from drs.errors import ModelError
+from drs.plots import style
 from drs.studies.fitting import Fit, Fits
 from drs.studies.observations import Array
 
@@ -18,7 +20,7 @@ _STYLES = (("#0072B2", "-"), ("#D55E00", "--"), ("#009E73", ":"))
 
 def densities(fits: Fits, ax: Axes | None = None, *, label: str = "value") -> Axes:
     """A histogram of the observations under the densities of the three best fits."""
-    ax = ax or _new_axes()
+    ax = _axes(fits, ax)
     edges = _edges(fits)
     counts, _ = np.histogram(fits.values, edges)
     heights = counts / len(fits.values) / np.diff(np.maximum(edges, 0))
@@ -39,7 +41,7 @@ def densities(fits: Fits, ax: Axes | None = None, *, label: str = "value") -> Ax
 
 def quantiles(fits: Fits, ax: Axes | None = None, *, label: str = "value") -> Axes:
     """Observed against fitted quantiles, which shows the tails. A true fit lies on the diagonal."""
-    ax = ax or _new_axes()
+    ax = _axes(fits, ax)
     values, size = np.sort(fits.values), len(fits.values)
     tail = np.geomspace(1, size, 100).astype(int) - 1
     shown = np.unique([*np.linspace(0, size - 1, 200).astype(int), *tail, *(size - 1 - tail)])
@@ -77,7 +79,7 @@ def _finish(ax: Axes, across: str, up: str) -> None:
     ax.legend(frameon=False)
 
 
-def _new_axes() -> Axes:
-    from matplotlib import pyplot
-
-    return pyplot.subplots(layout="constrained")[1]
+def _axes(fits: object, ax: Axes | None) -> Axes:
+    if not isinstance(fits, Fits):
+        raise ModelError(f"this plot cannot show a {type(fits).__name__}; pass what drs.fit gives")
+    return style.axes(ax, 4.8, 6.4)

@@ -18,10 +18,10 @@ class Flows:
     links: dict[Pair, float]
 
 
-def mean_flows(plant: Plant, means: Mapping[str, float], own: bool) -> Flows:
+def mean_flows(plant: Plant, means: Mapping[str, float], totals: Mapping[Pair, float]) -> Flows:
     """A unit's flow is what it gives or, if it has no outlet, what it takes.
 
-    If the metrics are the plant's `own` and it had no warm-up, its links know their totals.
+    `totals` has the mass on some links. The units' totals settle the others, as far as they can.
     """
     times = {name: sum(row) for name, row in times_of(means).items() if sum(row) > 0}
     rates: dict[str, float] = {}
@@ -32,17 +32,19 @@ def mean_flows(plant: Plant, means: Mapping[str, float], own: bool) -> Flows:
             rates[name] = given if unit.outlets else taken if unit.inlets else max(taken, given)
             sides.append(([(link.source.name, name) for link in unit.inlets], taken))
             sides.append(([(name, link.target.name) for link in unit.outlets], given))
-    if own and plant.elapsed > 0 and plant._since == plant._engine.start:
-        every = [link for unit in plant.units.values() for link in unit.outlets]
-        return Flows(
-            rates, {(e.source.name, e.target.name): e.total / plant.elapsed for e in every}
-        )
-    return Flows(rates, _settled(sides))
+    known = {link: total / times[link[0]] for link, total in totals.items() if link[0] in times}
+    return Flows(rates, _settled(sides, known))
 
 
-def _settled(sides: list[tuple[list[Pair], float]]) -> dict[Pair, float]:
+def link_totals(plant: Plant) -> dict[Pair, float]:
+    """Its links count from the start, so after a warm-up they tell nothing."""
+    every = [link for unit in plant.units.values() for link in unit.outlets]
+    whole = plant.elapsed > 0 and plant._since == plant._engine.start
+    return {(link.source.name, link.target.name): link.total for link in every if whole}
+
+
+def _settled(sides: list[tuple[list[Pair], float]], known: dict[Pair, float]) -> dict[Pair, float]:
     """Where all but one of the links on one side of a unit are known, so is the last."""
-    known: dict[Pair, float] = {}
     count = -1
     while count < len(known):
         count = len(known)

@@ -9,7 +9,7 @@ from drs.errors import ModelError
 from drs.kernel.plant import Plant
 from drs.plots import style
 from drs.plots.drawing import FONT, Box, Drawing, draw
-from drs.plots.flows import Flows, mean_flows
+from drs.plots.flows import Flows, link_totals, mean_flows
 from drs.plots.runs import means_of
 
 if TYPE_CHECKING:
@@ -37,7 +37,9 @@ def flowsheet(run: Plant | Replications, ax: Axes | None = None) -> Axes:
     if not plant.units:
         raise ModelError("this plant has no units, so it has no flowsheet")
     fresh = run is plant and not plant.elapsed
-    flows = mean_flows(plant, {} if fresh else means_of(run, "flowsheet"), own=run is plant)
+    means = {} if fresh else means_of(run, "flowsheet")
+    totals = link_totals(run) if isinstance(run, Plant) else run.sample.link_totals()
+    flows = mean_flows(plant, means, totals)
     drawing = draw(plant)
     ax = style.axes(ax, drawing.height / 88 + 0.4, max(drawing.width / 88, 4.5))
     sized = _links(ax, drawing, flows)

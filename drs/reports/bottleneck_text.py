@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from textwrap import fill
 
 from drs.reports.run_text import interval, table_with_names
+from drs.reports.study_text import luck
 from drs.reports.text import figure
 from drs.studies.bottlenecks import Bottlenecks, Relief, Stop
 from drs.studies.estimate import Estimate
@@ -125,7 +126,8 @@ def _notable(result: Bottlenecks) -> list[str]:
 def _method(result: Bottlenecks) -> str:
     how = f"{result.reps} paired replications with 95% intervals" if result.reps > 1 else "one run"
     warmup = f", warm-up {figure(result.warmup)} {result.plant.time_unit}" if result.warmup else ""
-    return f"Each gain is from {how}{warmup}, seed {result.seed}; {result.runs:,} runs in all."
+    basis = f"Each gain is from {how}{warmup}, seed {result.seed}; {result.runs:,} runs in all."
+    return "\n".join([basis, *luck(result.reps, result.samples.values())])
 
 
 def _wrapped(text: str) -> str:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from drs.reports.run_text import interval, table_with_names
 from drs.reports.text import figure
 from drs.studies.decision import Decision, Option, label
 from drs.studies.estimate import Estimate
+from drs.studies.sample import Sample
 from drs.studies.scenarios import Scenarios
 
 MOST_STEPS = 10
@@ -24,7 +25,13 @@ def scenarios_text(result: Scenarios) -> str:
         heads += ["this stage adds"] * result.cumulative
         rows = [_row(result, name, metric) for name in result.samples]
         blocks.append(table_with_names([*heads, ""], rows))
-    return "\n\n".join(blocks)
+    return "\n\n".join([*blocks, *luck(result.reps, result.samples.values())])
+
+
+def luck(reps: int, samples: Iterable[Sample]) -> list[str]:
+    """A caution, if figures with chance in them have no intervals."""
+    chancy = reps == 1 and any(run.random for sample in samples for run in sample.runs)
+    return ["The model is random, so any of this may be chance; --reps 10 would tell."] * chancy
 
 
 def _row(result: Scenarios, name: str, metric: str) -> list[str]:
@@ -50,6 +57,11 @@ def decision_text(result: Decision) -> str:
     gain = interval(Estimate(result.gain, result.half_width, result.reps), 7)
     share = _share(sign * result.gain, result.base)
     answer = f"Choose nothing: no project within {figure(result.budget)} was found to gain."
+    if (least := min(result.costs.values(), default=0.0)) > result.budget:
+        answer = (
+            f"Choose nothing: the budget is {figure(result.budget, 10)}, and the cheapest project "
+            f"costs {figure(least, 10)}."
+        )
     if result.chosen:
         money = f"{figure(result.cost, 10)} of the budget of {figure(result.budget, 10)}"
         move = f"{'falls' if result.minimise else 'rises'} by {gain}" + f" ({share})" * bool(share)
@@ -68,12 +80,15 @@ def decision_text(result: Decision) -> str:
         for each in _thinned(result.frontier)
     ]
     how = "all that fit" if result.search.method == "exhaustive" else "by column generation"
+    count = result.search.evaluations
+    tried = f"{count:,} portfolios were" if count > 1 else "One portfolio was"
+    fresh = f"{result.reps} fresh replications" if result.reps > 1 else "one fresh run"
     blocks = [
         answer,
         table_with_names(["project", "cost", "gain alone"], chosen) if chosen else "",
         "The best for less:\n" + table_with_names(["cost", "gain", "", "projects"], steps, 3),
-        f"{result.search.evaluations:,} portfolios were evaluated, {how}. The gains of portfolios "
-        f"are from {result.reps} fresh replications, seed {result.seed}.",
+        f"{tried} evaluated, {how}. The gains of portfolios are from {fresh}, seed {result.seed}.",
+        *luck(result.reps, result.samples.values()),
     ]
     return "\n\n".join(filter(None, blocks))
 

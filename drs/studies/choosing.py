@@ -50,10 +50,7 @@ def choose(
     menu = Projects(model, projects)
     with Runner(model, study, seed=seed, jobs=jobs, out=out, cluster=cluster) as runner:
         for name in menu.costs:
-            try:
-                runner.build(menu.model_with([name]))
-            except Error as error:
-                raise ModelError(f"project {name!r}: {error}") from None
+            runner.admit(f"project {name!r}", menu.model_with([name]), detecting=warmup == "auto")
         used = detect(runner, [model]) if warmup == "auto" else runner.plant.warmup
         menu.model = model.varied({"warmup": used}) if warmup == "auto" else model
         judge = Judge(runner, menu, target, minimise, reps, budget)

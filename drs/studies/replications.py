@@ -29,7 +29,10 @@ LEAST = 10
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Replications(Study):
-    """`result["tank.level"]` is a metric's `Estimate`. `plant` is built and not run."""
+    """`result["tank.level"]` is a metric's `Estimate`. `plant` is built and not run.
+
+    `headline` has the metrics that its report leads with: by default, what the plant delivers.
+    """
 
     sample: Sample
     plant: Plant
@@ -37,6 +40,7 @@ class Replications(Study):
     warmup: float
     notes: Sequence[str]
     failures: Sequence[str]
+    headline: Sequence[str] = ()
 
     @property
     def reps(self) -> int:
@@ -106,7 +110,8 @@ def replicate(
             done, wanted = wanted, min(_needed(sample, goals, wanted), most)
         _note_doubts(runner, sample, goals)
         used = float(model.value("warmup")) if warmup == "auto" else runner.plant.warmup
-    return Replications(sample, runner.plant, runner.seed, used, runner.notes, runner.failures)
+    facts = runner.plant, runner.seed, used, runner.notes, runner.failures
+    return Replications(sample, *facts, headline=list(goals))
 
 
 def _goals(within: Mapping[str, float | str]) -> dict[str, float]:

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import math
 import os
 import re
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Self
+
+import simpy
 
 from drs import checks
 from drs.errors import Error, ModelError, ModelWarning, SimulationError, listing
@@ -94,6 +97,24 @@ class Runner:
                 self._pass_on(messages)
                 return plant
         raise errors[0]
+
+    def admit(self, label: str, variant: Model, *, detecting: bool) -> None:
+        """Check a scenario or a project. `detecting` says that the study finds the warm-up."""
+        try:
+            plant = self.build(variant)
+        except Error as error:
+            raise ModelError(f"{label}: {error}") from None
+        if detecting and plant.warmup != self.plant.warmup:
+            raise ModelError(
+                f"{label} has its own warm-up, which a detected one would replace; give only one"
+            )
+        own, usual = span(plant), span(self.plant)
+        if own is not None and usual is not None and not math.isclose(own, usual):
+            self.note_once(
+                "another span",
+                f"{label} covers {own:g} {plant.time_unit} and the model itself {usual:g}, so "
+                "their totals differ for that reason too",
+            )
 
     def run(
         self,
@@ -192,6 +213,12 @@ class Runner:
     def _pass_on(self, messages: Iterable[str]) -> None:
         for message in messages:
             self.note_once(message, message)
+
+
+def span(plant: Plant) -> float | None:
+    """The time that its statistics will cover, if that is known before the run."""
+    end = plant.until._delay if isinstance(plant.until, simpy.Timeout) else plant.until
+    return end - plant.warmup if isinstance(end, (int, float)) else None
 
 
 def at_least(least: int, value: object, what: str) -> int:

@@ -6,7 +6,7 @@ import math
 import re
 import warnings
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from functools import cached_property
 
@@ -17,6 +17,7 @@ from drs.studies.estimate import Estimate
 #: Seconds of simulation that are too many to throw away.
 LONG = 30
 
+_INSTRUMENTS = ("(use).", "(causes).")
 _TALLY = re.compile(r"\.(time_|total_|count$|count\.)")
 
 
@@ -33,6 +34,13 @@ class Run:
     series: dict[str, list[float]] = field(default_factory=dict, repr=False)
     warnings: list[str] = field(default_factory=list, compare=False)
     error: str = ""
+    #: The mass on each link, by source and target, that its units' totals may leave open.
+    links: dict[str, dict[str, float]] = field(default_factory=dict, repr=False)
+
+    def plain(self) -> Run:
+        """Without the readings of a study's own instruments."""
+        own = {k: v for k, v in self.metrics.items() if not k.startswith(_INSTRUMENTS)}
+        return replace(self, metrics=own)
 
     def value(self, metric: str) -> float:
         """A time, a total or a count that never arose is 0. Any other absent metric is NaN."""
@@ -56,6 +64,16 @@ class Sample:
 
     def estimate(self, metric: str) -> Estimate:
         return Estimate.of(run.value(metric) for run in self.runs)
+
+    def link_totals(self) -> dict[tuple[str, str], float]:
+        """The mean mass on those links that every replication has recorded."""
+        found: dict[tuple[str, str], list[float]] = {}
+        for run in self.runs:
+            for source, totals in run.links.items():
+                for target, total in totals.items():
+                    found.setdefault((source, target), []).append(total)
+        count = len(self.runs)
+        return {link: math.fsum(own) / count for link, own in found.items() if len(own) == count}
 
     def minus(self, base: Sample, metric: str) -> Estimate:
         """The mean difference from `base`, pair by pair, over the replications that both have."""

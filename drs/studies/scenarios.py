@@ -10,7 +10,7 @@ from functools import cached_property
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
-from drs.errors import Error, ModelError, unknown
+from drs.errors import ModelError, unknown
 from drs.files.model import Model, Source
 from drs.kernel.plant import Plant
 from drs.studies.estimate import Estimate
@@ -135,10 +135,7 @@ def compare(
     models, echo = plan(model, scenarios, grid, cumulative)
     with Runner(model, study, seed=seed, jobs=jobs, out=out, cluster=cluster) as runner:
         for name, each in models.items():
-            try:
-                runner.build(each)
-            except Error as error:
-                raise ModelError(f"scenario {name!r}: {error}") from None
+            runner.admit(f"scenario {name!r}", each, detecting=warmup == "auto")
         used = detect(runner, models.values()) if warmup == "auto" else runner.plant.warmup
         if warmup == "auto":
             models = {name: each.varied({"warmup": used}) for name, each in models.items()}
@@ -179,6 +176,8 @@ def plan(
     for name, start in list(models.items()):
         for point, settings in points.items():
             full = point if name == base else f"{name}, {point}"
+            if full in models:
+                raise ModelError(f"a scenario and a point of the grid are both {full!r}; rename it")
             models[full], rows[full] = start.varied(settings), settings
     return models, {name: readings(each, len(rows[name])) for name, each in models.items()}
 

@@ -7,8 +7,8 @@ import math
 import os
 import platform
 import warnings
-from collections.abc import Mapping
-from dataclasses import asdict
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -40,6 +40,8 @@ OURS = (
     "report.html",
 )
 
+_FIELDS = {field.name for field in fields(Run)}
+
 
 class Store:
     """The results of one kind of `study`, of one model and one seed. Others are refused."""
@@ -66,13 +68,13 @@ class Store:
     def _resume(self, old: dict[str, Any]) -> None:
         new = self._head
         for differs, what in (
+            (old["versions"].get("drs") != drs.__version__, f"drs {old['versions'].get('drs')}"),
             (
                 old["fingerprint"] != new["fingerprint"],
                 f"another model, other settings or other data ({old['model']})",
             ),
             (old["seed"] != new["seed"], f"another seed ({old['seed']})"),
             (old["study"] != new["study"], f"another kind of study ({old['study']})"),
-            (old["versions"].get("drs") != drs.__version__, f"drs {old['versions'].get('drs')}"),
         ):
             if differs:
                 raise ModelError(
@@ -111,6 +113,16 @@ class Store:
         write_atomically(self._file(task), json.dumps(record))
 
 
+def refuse_foreign(folder: Path, study: str, seed: int, models: Iterable[Model]) -> None:
+    """Tables may go into a study's folder only if they are of that study."""
+    if os.path.exists(folder / "study.json"):
+        head, prints = _read_head(folder), Fingerprints()
+        own = {head["fingerprint"], *head["scenarios"].values()}
+        alike = (head["study"].partition(",")[0], head["seed"]) == (study, seed)
+        if not alike or not any(prints[model] in own for model in models):
+            raise ModelError(f"{folder} holds the results of another study; name another folder")
+
+
 def _versions() -> dict[str, str]:
     return {
         "drs": drs.__version__,
@@ -144,9 +156,11 @@ def _read_run(file: Path, expected: str, seed: int) -> Run | None:
         record = json.loads(file.read_bytes())
         if (record["format"], record["fingerprint"], record["seed"]) == (FORMAT, expected, seed):
             metrics = {name: float(value) for name, value in record["run"]["metrics"].items()}
-            run = Run(**record["run"] | {"metrics": metrics})
+            known = {k: v for k, v in record["run"].items() if k in _FIELDS}  # a later drs has more
+            run = replace(Run(**known), metrics=metrics)
+            masses = [mass for totals in run.links.values() for mass in totals.values()]
             texts = [*run.growing, *run.warnings, run.error]
-            numbers = (run.replication, run.time, run.seconds)
+            numbers = (run.replication, run.time, run.seconds, *masses)
             if {*map(type, texts)} == {str} and {*map(type, numbers)} <= {int, float}:
                 return run
     except FileNotFoundError:
@@ -171,7 +185,7 @@ def load_results(folder: str | os.PathLike[str]) -> pd.DataFrame:
     runs = {}
     for name, expected in head["scenarios"].items():
         found = [_read_run(file, expected, head["seed"]) for file in files.get(expected[:20], [])]
-        runs[name] = sorted(filter(None, found), key=lambda run: run.replication)
+        runs[name] = sorted((run.plain() for run in found if run), key=lambda run: run.replication)
     frame = replications_frame(runs)
     frame.attrs = {key: value for key, value in head.items() if key != "scenarios"}
     return frame

@@ -15,6 +15,7 @@ import numpy as np
 
 from drs.errors import Error, ModelWarning
 from drs.files.model import Model
+from drs.studies.crossings import Crossings
 from drs.studies.sample import Run
 from drs.studies.series import Recorder, growing
 
@@ -54,6 +55,7 @@ class Task:
         plant = self.model.build(self.seed, self.replication)
         with self.model.named():
             recorder = Recorder(plant, self.points or GROWTH_POINTS)
+            crossings = Crossings(plant)
             result = plant.run()
         series = recorder.varying()
         return Run(
@@ -64,6 +66,7 @@ class Task:
             random=bool(plant._streams._generators),
             growing=growing(series),
             series=recorder.series if self.points else {},
+            links=crossings.totals(),
         )
 
 

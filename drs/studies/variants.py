@@ -18,8 +18,8 @@ from drs.studies.task import caught
 
 Variants = dict[str, dict[str, Any]]
 
-#: Columns for people to read, unless the model has a parameter of that name.
-REMARKS = ("note", "notes", "comment", "comments", "description", "remarks")
+#: Columns that set nothing, unless the model has a parameter of that name.
+REMARKS = ("note", "notes", "comment", "comments", "description", "remarks", "cost", "group")
 
 
 def read_scenarios(model: Model, table: Table | str | os.PathLike[str]) -> Variants:

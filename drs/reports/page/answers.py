@@ -21,7 +21,7 @@ MOST_TABLES = 30
 
 
 def of_replications(study: Replications) -> Story:
-    plant, names = study.plant, _headline(study)
+    plant, names = study.plant, list(study.headline) or _headline(study)
     amounts = {name: amount(plant, name, study[name]) for name in names[:MOST_CARDS]}
     length = Estimate.of(run.time - study.warmup for run in study.sample.runs).mean
     opening = f"Over {figure(length)} {plant.time_unit}, " if length > 0 else "In this model, "

@@ -50,7 +50,7 @@ def _history(story: Story, runs: Replications) -> Html:
         words = "The model does not repeat itself, so these pictures show a run of their own."
         pieces.append(tag("p class=doubt", words))
     if plant.units:
-        sheet = partial(replay, history, _means(runs), runs.sample.runs[0].time)
+        sheet = partial(replay, history, _means(runs), runs.sample)
         pieces.append(section(f"Replay of {story.subject}", guarded("the replay", sheet)))
     one = f"Replication {plant.replication}" + (
         "" if history.whole else ", as far as it was replayed"

@@ -17,6 +17,7 @@ from drs.plots.series import Array, clipped, level_line
 from drs.reports.page import rerun
 from drs.reports.page.markup import Html, caption, join, tag
 from drs.reports.text import figure
+from drs.studies.sample import Sample
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,12 +29,13 @@ def asset(name: str) -> Html:
     return Html(files("drs.reports.page").joinpath(name).read_text("utf-8"))
 
 
-def replay(history: rerun.History, means: Mapping[str, float], length: float) -> Html:
-    """`length` is the time at which the replication ended in the study."""
+def replay(history: rerun.History, means: Mapping[str, float], sample: Sample) -> Html:
+    """`history` repeats the first replication of the `sample`, which has these `means`."""
+    length = sample.runs[0].time
     plant, trace = history.plant, history.result.trace
     start, end = _stretch(history)
     drawing = draw(plant)
-    flows = mean_flows(plant, means, own=False)
+    flows = mean_flows(plant, means, sample.link_totals())
     rows = dict(iter(trace.groupby("unit", observed=True)))
     units = [
         _unit(history, name, rows[name], start, end)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping, Sequence
 
 from drs.errors import Error
 from drs.files.changes import Change
@@ -10,7 +11,9 @@ from drs.files.model import Model
 from drs.kernel.part import arguments
 from drs.kernel.plant import Plant
 from drs.studies.bottlenecks.limits import Limit, arrow, hint, size_of
-from drs.studies.bottlenecks.result import Screened
+from drs.studies.bottlenecks.result import Relief, Screened
+from drs.studies.runner import span
+from drs.studies.sample import Sample
 from drs.studies.task import caught
 
 #: Arguments of these names pick a variant or the length of the run, and measure no equipment.
@@ -47,11 +50,43 @@ def _ways(name: str, size: float, whole: bool, step: float) -> list[Limit]:
 
 
 def _is_comparable(variant: Model, plant: Plant) -> bool:
-    """Whether the model takes the value, and runs for as long with it."""
+    """Whether the model takes the value, and has the same job to do in the same time."""
     try:
         with caught():
             other = variant.build()
     except Error:
         return False
-    timed = isinstance(plant.until, (int, float))
-    return other.warmup == plant.warmup and (not timed or other.until == plant.until)
+    return _job(other) == _job(plant)
+
+
+def _job(plant: Plant) -> object:
+    """What a plant that runs until its work is done has to move counts as the run's length."""
+    totals = [size_of(getattr(part, "total", None)) for part in plant.parts.values()]
+    work = math.fsum(total for total in totals if total < math.inf)
+    return plant.warmup, span(plant), span(plant) is None and float(f"{work:.12g}")
+
+
+def without_twins(
+    ranking: Sequence[Relief], samples: Mapping[str, Sample], parameters: Sequence[Limit]
+) -> tuple[list[Relief], list[Screened]]:
+    """An argument that gives the very runs that a part's key gives is that key by another name."""
+    names = {limit.name for limit in parameters}
+    keys = [each for each in ranking if each.name not in names and each.gain]
+    twins = {
+        each.name: key.name
+        for each in ranking
+        for key in keys
+        if each.name in names and _alike(samples[each.name], samples[key.name])
+    }
+    screened = [Screened((name,), f"the same as {key}") for name, key in twins.items()]
+    return [each for each in ranking if each.name not in twins], screened
+
+
+def _alike(one: Sample, other: Sample) -> bool:
+    return len(one.runs) == len(other.runs) and all(
+        math.isclose(a.value(name), b.value(name), rel_tol=1e-9, abs_tol=1e-9)
+        or (math.isnan(a.value(name)) and math.isnan(b.value(name)))
+        for a, b in zip(one.runs, other.runs, strict=True)
+        for name in {*one.names, *other.names}
+        if not name.startswith("plant.")
+    )

@@ -17,7 +17,7 @@ class Reasons:
         self._products = any(part.section == "materials" for part in plant.parts.values())
         self._fleets: dict[str, list[str]] = {}
         for name, part in sorted(plant.parts.items()):
-            for dock in _docks(part):
+            for dock in _docks(part, plant):
                 self._fleets.setdefault(dock, []).append(name)
 
     def roots(self, unit: Unit, intake: bool) -> list[tuple[str, str]]:
@@ -68,8 +68,12 @@ class Reasons:
         return f"no vehicle ({', '.join(fleets)})" if fleets else "no vehicle"
 
 
-def _docks(part: object) -> set[str]:
-    """The loaders and unloaders that a fleet's steps name."""
+def _docks(part: Any, plant: Plant) -> set[str]:
+    """The loaders and unloaders that a fleet's steps name, or that its trucks tip into."""
+    if part.section == "trucks":
+        sites: list[Any] = [each for each in plant.parts.values() if each.section == "dumps"]
+        own = [site for site in sites if not part.dumps or site.name in part.dumps]
+        return {dock for site in own for dock in site.into}
     cycle = getattr(part, "cycle", None)
     docks: list[Any] = []
     for step in cycle if isinstance(cycle, tuple) else ():

@@ -11,7 +11,7 @@ from drs.errors import ModelError, unknown
 from drs.files.model import Model, Source
 from drs.studies.bottlenecks import probe, tracer
 from drs.studies.bottlenecks.limits import Limit, limits_of
-from drs.studies.bottlenecks.parameters import parameters_of
+from drs.studies.bottlenecks.parameters import parameters_of, without_twins
 from drs.studies.bottlenecks.result import Bottlenecks, Screened, Stop
 from drs.studies.bottlenecks.rigging import Fitting, RigRunner, rigged
 from drs.studies.bottlenecks.rows import in_rows
@@ -63,7 +63,7 @@ def bottlenecks(
         if exact:
             plan = replace(plan, first=range(1), final=range(1), exact=True)
         seen = watched.runs
-        base = Sample(model, tuple(map(_plain, seen)), watched.failed)
+        base = Sample(model, tuple(map(Run.plain, seen)), watched.failed)
         use = probe.Use.of(seen)
         parameters, passed = parameters_of(model, runner.build(model), step)
         limits, left_out = _picked(limits_of(runner.plant, use, step) + parameters, only, skip)
@@ -75,13 +75,14 @@ def bottlenecks(
         for note in search.notes:
             runner.note(note)
     estimate = base.estimate(target)
+    ranking, twins = without_twins(search.ranking, search.samples, parameters)
     return Bottlenecks(
         target=target,
         minimise=minimise,
         step=step,
         base=replace(estimate, half_width=0.0) if plan.exact else estimate,
-        ranking=search.ranking,
-        screened=[*search.screened, *left_out, *passed],
+        ranking=ranking,
+        screened=[*search.screened, *twins, *left_out, *passed],
         stops=_stops(seen[0]),
         elapsed=0.0 if seen[0].replication else seen[0].time - used,
         samples={"base": base} | search.samples,
@@ -100,7 +101,7 @@ def _watch(runner: Runner, model: Model, target: str, plan: Plan) -> tuple[Sampl
     models = {"base": rigged(model, [Fitting("watch")])}
     count = plan.first.stop
     first = runner.run(models, range(min(count, FIRST_RUNS)))["base"]
-    plain = Sample(model, tuple(map(_plain, first.runs)))
+    plain = Sample(model, tuple(map(Run.plain, first.runs)))
     plain.require(target)
     alike = all(repr(run.metrics) == repr(plain.runs[0].metrics) for run in plain.runs)
     exact = alike and not first.failed and not any(run.random for run in first.runs)
@@ -108,12 +109,6 @@ def _watch(runner: Runner, model: Model, target: str, plan: Plan) -> tuple[Sampl
         return first, exact
     rest = runner.run(models, range(FIRST_RUNS, count), strict=False)["base"]
     return Sample(first.model, first.runs + rest.runs, first.failed + rest.failed), False
-
-
-def _plain(run: Run) -> Run:
-    """Without the readings of the study's own instruments."""
-    ours = (f"{probe.NAME}.", f"{tracer.NAME}.")
-    return replace(run, metrics={k: v for k, v in run.metrics.items() if not k.startswith(ours)})
 
 
 def _stops(run: Run) -> list[Stop]:

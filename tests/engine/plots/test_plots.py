@@ -11,7 +11,7 @@ from matplotlib.path import Path
 import drs
 from drs import plots
 from drs.plots.drawing import draw
-from drs.plots.flows import mean_flows
+from drs.plots.flows import link_totals, mean_flows
 from drs.plots.runs import means_of
 from drs.plots.series import band, level_line
 from units import Fleet, Sink, Source, Tank, Travel, Valve
@@ -83,7 +83,7 @@ def test_the_labels_of_63_units_never_overlap(models, size):
 @pytest.mark.parametrize("warmup, fed", [(0, 42), (2, 84 * 3 / 8)])
 def test_mean_flows_round_a_loop(models, warmup, fed):
     plant = ran(models / "recycle.toml", {"warmup": warmup})
-    flows = mean_flows(plant, means_of(plant, ""), own=True)
+    flows = mean_flows(plant, means_of(plant, ""), link_totals(plant))
     assert flows.links["feed", "join"] == pytest.approx(fed)
     assert flows.links["oversize", "join"] == pytest.approx(fed * 3 / 7)
     assert flows.units["crusher"] == pytest.approx(fed / 0.7)
@@ -132,6 +132,7 @@ def test_every_plot_takes_names_as_text():
     chosen = drs.choose(model, {ODD: {"cost": 3, "valve.rate": 250}}, 4, ODD, reps=1)
     ranked = drs.bottlenecks(model, ODD, reps=1)
     subjects = {plots.scenarios: compared, plots.frontier: chosen, plots.ranking: ranked}
+    subjects |= dict.fromkeys([plots.densities, plots.quantiles], drs.fit([1, 2, 3, 5, 8, 13]))
     drawn = {}
     for plot in (getattr(plots, name) for name in plots.__all__):
         drawn[plot] = ax = axes()
@@ -146,6 +147,8 @@ def test_every_plot_takes_names_as_text():
     "attempt, words",
     [
         (lambda ax: plots.flowsheet(line().run(), ax), "give it the plant"),
+        (lambda ax: plots.densities([1, 2, 3], ax), "what drs.fit gives"),
+        (lambda ax: plots.quantiles([1, 2, 3], ax), "what drs.fit gives"),
         (lambda ax: plots.flowsheet(drs.Plant(), ax), "no units"),
         (lambda ax: plots.levels(drs.load("tank-level").run(), ax), "trace=True"),
         (lambda ax: plots.levels(line().run(), ax, units="tnak"), "did you mean 'tank'"),

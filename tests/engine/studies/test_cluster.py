@@ -32,6 +32,15 @@ def test_a_cluster_gives_the_same_results(address, tmp_path):
     assert replicate(machine, 3, cluster=address).sample.runs == replicate(machine, 3).sample.runs
 
 
+def test_a_cluster_finds_the_same_bottlenecks(address, tmp_path):
+    (path := tmp_path / "line.toml").write_text(LINE + FAILURES)
+    for model in (path, machine):
+        far = drs.bottlenecks(model, "out.total_in", reps=2, cluster=address)
+        near = drs.bottlenecks(model, "out.total_in", reps=2, jobs=1)
+        assert far.ranking[0].gain > 0 and far.stops
+        assert (far.ranking, far.stops) == (near.ranking, near.stops)
+
+
 def test_workers_that_find_another_script_refuse_it(address, tmp_path):
     text = "import drs\ndef build():\n    return drs.Plant(until=1)\n"
     (script := tmp_path / "m.py").write_text(text)
