@@ -6,6 +6,7 @@ import math
 import warnings
 from bisect import insort
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -70,6 +71,7 @@ class Resource(Closable):
         self._tally = _Tally()
         self._visits: deque[Visit] = deque(maxlen=LATEST)
         self._peers = [self]
+        self._refusals: list[Callable[[], object]] = []  # told when someone finds no room
 
     @property
     def queue(self) -> int:
@@ -187,6 +189,8 @@ class Resource(Closable):
         self._tally.max_queue = max(self._tally.max_queue, len(self._line))
         if self._refused:
             refuse_deadlock(self, self._peers)
+            for tell in self._refusals:
+                tell()
 
     def _admit(self) -> bool:
         """Let in all who can come in, and tell whether someone is left for want of room."""

@@ -8,6 +8,7 @@ import simpy
 
 if TYPE_CHECKING:
     from units.routes.route import Route
+    from units.vehicle import Vehicle
 
 
 class Claim(simpy.Event):
@@ -24,6 +25,7 @@ class Claim(simpy.Event):
         self.mass = mass
         self.asked = float(self.env.now)
         self.owner = self.env.active_process
+        self.vehicle: Vehicle | None = None  # if a step of its cycle made the claim
         self.released = False
         self.freed = self.env.event()
 

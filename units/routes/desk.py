@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from bisect import insort
+from typing import Any
 
 import drs
 from drs.errors import listing
 from units.routes.claim import Claim
+from units.routes.crossed import refuse_crossed
 
 
 class Desk:
@@ -22,6 +24,9 @@ class Desk:
         self.holders: dict[str, Claim] = {}  # by unit
         self._review = plant.timer(name, self._grant)
         plant.observe(self._notice)
+        self._resources: list[Any] = [p for p in plant.parts.values() if hasattr(p, "_refusals")]
+        for resource in self._resources:
+            resource._refusals.append(self._refuse_crossed)
 
     def ask(self, claim: Claim) -> None:
         insort(self.waiting, claim, key=lambda each: each.priority)
@@ -52,6 +57,11 @@ class Desk:
                 self.holders.update(dict.fromkeys(claim.route.units, claim))
                 claim.route._set_up(claim)
         self._refuse_deadlock(blocked)
+        self._refuse_crossed()
+
+    def _refuse_crossed(self) -> None:
+        if self._resources and self.waiting:
+            refuse_crossed(self, self._resources)
 
     def _blockers(self, claim: Claim, earlier: list[Claim]) -> list[Claim]:
         """A process that holds a route already may pass the queue, which could be waiting on it."""

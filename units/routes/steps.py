@@ -71,6 +71,7 @@ class OpenRoute(_RouteStep):
         def do() -> Doing:
             fleet.diary(vehicle).place = route.name
             claim = route._opened[vehicle] = route.claim(self.priority, self.mass)
+            claim.vehicle = vehicle
             yield claim
 
         return do
