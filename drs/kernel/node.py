@@ -230,6 +230,11 @@ class Node(Meter):
         self.peak = max(self.peak, abs(self.level))
         return CLOSE * self.peak + JITTER * abs(self.net * self.clock.now)
 
+    def _is_a_crumb_off(self) -> bool:
+        """Whether another event has stopped it only a rounding error short of a bound."""
+        gap = min(abs(self.level - self.floor), abs(self.level - self.ceiling))
+        return 0.0 < gap <= self._slack()
+
     def _snap(self) -> None:
         slack = self._slack()
         if abs(self.level - self.floor) <= slack:
@@ -291,6 +296,8 @@ class Node(Meter):
                 return
         if self.clock.step > 0.0:
             return
+        if self.net == 0.0 and self.kind == STORE and self._is_a_crumb_off():
+            self.touch()
         delay = self._aim_at_level() if self.net != 0.0 else INF
         self.lands = delay < INF
         self.counting = None

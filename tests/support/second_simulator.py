@@ -85,7 +85,8 @@ class Unit:
         return loading if loading * 10**11 >= self.heaviest else 0
 
     def working(self):
-        carries = any(loading for _, loading in self.belt) and self.speed()
+        loads = [length for length, loading in self.belt if loading]
+        carries = loads and max(loads) * 10**10 >= self.keys["transit"] and self.speed()
         busy = self.phase == "processing" and not self.down()
         return int(bool(self.inflow or self.outflow or carries or busy))
 

@@ -5,7 +5,9 @@ import simpy
 from pytest import approx
 
 import drs
+import networks
 from plants import at, plant_of
+from second_simulator import Simulator
 from units import Combiner, Divider, Sink, Source, Tank, Valve
 
 
@@ -37,15 +39,20 @@ def test_a_branch_behind_a_filling_store_is_blocked_from_the_start():
     assert plant.run(3).metrics["spare.time_blocked"] == 3
 
 
-def test_a_store_that_fills_in_a_loop_splits_as_a_free_one():
-    """60 t/h goes 2 : 3 : 4, but the last two branches take only 20 each."""
-    tower = Divider("tower", 60, share={"a": 2, "b": 3, "out": 4})
-    plant = plant_of(
-        [Source("feed", 50), Combiner("join"), Tank("tank"), tower, Sink("out", 20)],
-        ["tower", Valve("a", 60), "join"],
-        ["tower", Valve("b", 20), "join"],
-    )
-    assert plant.run(1).metrics["out.total_in"] == approx(20)
+def test_a_store_that_would_slide_along_its_bound_stays_on_it():
+    """Here one store fills while it is empty, and drains while it is not."""
+    specs, links = networks.random_network(249, 6, 3, 0.25, 0.2, 0.4, 9)
+    second = Simulator({"units": specs, "connect": links}, None)
+    second.solve()
+    assert second.network.pinned
+    plant = networks.build(specs, links)
+    for time in range(1, 6):
+        plant.run(time)
+        for unit in plant.units.values():
+            unit.changed()
+        for name, unit in second.units.items():
+            assert plant[name].inflow == approx(float(unit.inflow))
+    assert plant.result().metrics["plant.events"] == 1
 
 
 def test_a_rule_that_starts_on_its_mark_applies_once():

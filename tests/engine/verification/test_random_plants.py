@@ -28,6 +28,7 @@ def test_whole_runs_pass_every_check(family):
         pytest.param("everything", 229, id="a branch that makes up a belt's rounding error"),
         pytest.param("everything", 297, id="a belt that is tied, yet runs at full speed"),
         pytest.param("belts, ties", 635, id="a sliver of load between two events at one time"),
+        pytest.param("belts, ties", 1137, id="a store that stops as it comes to its bound"),
     ],
 )
 def test_plants_that_are_hard_to_get_right(family, seed):
