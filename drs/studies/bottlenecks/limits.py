@@ -50,10 +50,17 @@ class Limit:
 def relaxed(model: Model, plant: Plant, limits: Iterable[Limit]) -> Model:
     limits = sorted(limits, key=lambda limit: limit.name)
     lists: dict[str, list[str]] = {}
-    for source, unit in (pair for limit in limits for pair in limit.spared):
-        lists.setdefault(source, list(plant[source].units)).remove(unit)
-    settings: list[tuple[str, Any]] = [(f"{name}.units", units) for name, units in lists.items()]
-    settings += [setting for limit in limits for setting in limit.settings]
+    for name, unit in (pair for limit in limits for pair in limit.spared):
+        source = plant[name]
+        if hasattr(source, "skip"):  # so that the other units keep their turns
+            lists.setdefault(f"{name}.skip", list(source.skip)).append(unit)
+        else:
+            lists.setdefault(f"{name}.units", list(source.units)).remove(unit)
+    own = [setting for limit in limits for setting in limit.settings]
+    for path, _ in own:  # a source that is removed whole has nothing left to skip
+        if path.endswith(".units") and hasattr(plant[name := path.removesuffix(".units")], "skip"):
+            lists[f"{name}.skip"] = []
+    settings: list[tuple[str, Any]] = [*lists.items(), *own]
     return rigged(model.varied(settings), [each for limit in limits for each in limit.fittings])
 
 
@@ -161,11 +168,9 @@ def _outages(plant: Plant) -> list[Any]:
 def _availabilities(plant: Plant) -> Iterator[Limit]:
     sources = _outages(plant)
     for name in sorted({name for source in sources for name in source.units}):
-        own = [source for source in sources if name in source.units]
-        in_turn = [s for s in own if getattr(s, "stagger", 0) and isinstance(plant[name], Unit)]
-        fittings = tuple(Fitting("spare", name, source.name) for source in in_turn)
-        spared = tuple((source.name, name) for source in own if source not in in_turn)
-        yield Limit(f"{name}.availability", "availability", "no outages", (), fittings, spared)
+        own = [s for s in sources if name in s.units and name not in getattr(s, "skip", ())]
+        if spared := tuple((source.name, name) for source in own):
+            yield Limit(f"{name}.availability", "availability", "no outages", spared=spared)
 
 
 def _sources(plant: Plant) -> Iterator[Limit]:

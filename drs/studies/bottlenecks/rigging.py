@@ -21,7 +21,7 @@ from drs.studies.task import Task
 
 
 class Fitting(NamedTuple):
-    """`how` is "watch", "uprate", "scale", "add" or "spare"."""
+    """`how` is "watch", "uprate", "scale" or "add"."""
 
     how: str
     part: str = ""
@@ -76,8 +76,6 @@ def _fit(plant: Plant, how: str, name: str, key: str, size: float) -> None:
             plant.add(Tracer(plant))
     elif how == "uprate":  # holds whatever sets the rate, and is not seen by what reads it
         plant[name].derate(size, "(relaxed)")
-    elif how == "spare":
-        _spare(plant[name], key)
     else:
         _follow(plant[name], key, size, how == "add")
 
@@ -98,14 +96,3 @@ def _follow(part: Part, key: str, size: float, whole: bool) -> None:
 
     intercept(part, amend)
     setattr(part, key, getattr(part, key))
-
-
-def _spare(part: Any, source: str) -> None:
-    """Have it ignore one source of outages, in whose list it keeps its place."""
-    causes = (source, part.plant[source]._cause)
-    fail, repair, derate = part.fail, part.repair, part.derate
-    vars(part).update(
-        fail=lambda cause="failure": cause in causes or fail(cause),
-        repair=lambda cause="failure": cause in causes or repair(cause),
-        derate=lambda factor, cause="derating": cause in causes or derate(factor, cause),
-    )
