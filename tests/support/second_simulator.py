@@ -160,7 +160,8 @@ class Simulator:
             unit.phase, size = "filling", self.draw(f"{unit.name}.size", unit.keys["size"])
             yield size, lambda: unit.inflow
             unit.phase = "processing"
-            yield self.draw(f"{unit.name}.duration", unit.keys["duration"]), unit.working
+            duration = self.draw(f"{unit.name}.duration", unit.keys["duration"])
+            yield duration, lambda: math.prod(unit.factors.values())
             unit.phase = "purging"
             yield size, lambda: unit.outflow
             self.counts[f"{unit.name}.batches"] += 1
