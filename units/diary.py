@@ -31,8 +31,6 @@ class Activity(NamedTuple):
 class Account:
     """All the time in one activity; and the number and length of its finished steps."""
 
-    __slots__ = ("done", "is_step", "name", "time", "took", "waits")
-
     def __init__(self, name: str) -> None:
         self.name = name
         self.waits = name in WAITS
@@ -60,6 +58,10 @@ class Ledger:
             count = self._locks[unit] = self._locks.get(unit, 0) + change
             unit.derate(0.0 if count else 1.0, self.name)
 
+    def visit(self, wait: float) -> None:
+        self.visits += 1
+        self.waited += wait
+
     def account(self, activity: str) -> Account:
         if activity not in self.accounts:
             self.accounts[activity] = Account(activity)
@@ -83,7 +85,7 @@ class Ledger:
         return [row for row in rows if row.end > row.start]
 
     def metrics(self) -> dict[str, float]:
-        found = {
+        found: dict[str, float] = {
             "trips": self.trips,
             "mean_wait": self.waited / self.visits if self.visits else 0.0,
             "mean_trip": self.trip_time / self.trips if self.trips else 0.0,
@@ -120,18 +122,44 @@ class Diary:
         self.account = ledger.queue
         self.place = ""
         self.since = self.began = float(self.env.now)  # `began` leaves out the step's waits
+        self.waited = 0.0  # in this round
         self.turn: Transfer | None = None  # until this begins, the vehicle queues
         self.held_up = False  # by a resource
         self.priority: float | None = None
         self.laden: float | None = None
+        self._step = self.account
+        self._set_out = self._opened = self.since  # when the round and the step began
 
     @property
     def waiting(self) -> bool:
         return self.held_up or (self.turn is not None and self.turn.began is None)
 
+    def begin_round(self) -> None:
+        self._set_out = self._opened = self.since
+        self.waited = 0.0
+
+    def begin_step(self, account: Account) -> None:
+        self.account = self._step = account
+        self.place = ""
+        self.began = self._opened
+
+    def end_step(self) -> None:
+        now = self.close()
+        self.waited += self.began - self._opened
+        self.turn = None
+        self._step.done += 1
+        self._step.took += now - self.began
+        self._opened = now
+
+    def end_round(self) -> None:
+        ledger = self.ledger
+        ledger.trips += 1
+        ledger.trip_time += self._opened - self._set_out
+        ledger.trip_wait += self.waited
+
     def switch(self, activity: str, place: str | None = None) -> None:
         """From now on the vehicle's time counts as `activity`."""
-        if activity != self.account.name or place not in (None, self.place):
+        if activity != self.account.name or (place is not None and place != self.place):
             self.close()
             self.account = self.ledger.account(activity)
             self.place = self.place if place is None else place
@@ -147,12 +175,13 @@ class Diary:
 
     def close(self) -> float:
         """Book the time up to now, and give that time."""
-        now, since, ledger = self.env.now, self.since, self.ledger
+        now: float = self.env._now  # SimPy's `now` would cost a call
+        since, ledger = self.since, self.ledger
         if ledger.rows is not None:
             for row in self.open_rows():
                 ledger.note(row)
         if self.turn is not None:
-            began = self.turn.began
+            began: float | None = self.turn.began
             queued = (now if began is None else began) - since
             if queued > 0:
                 ledger.queue.time += queued

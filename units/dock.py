@@ -61,21 +61,20 @@ class Dock(Handler):
         super().reset()
         self._tally = [0, 0.0]
 
-    def _rate_now(self) -> float:
-        transfer = self.transfer
-        if transfer is None or transfer.paused:
-            return 0.0
-        return min(self.rate, transfer.rate, self._takes, self._gives)
-
-    def _waits(self, state: str) -> str | None:
-        """The state to report while a vehicle is kept waiting by a product."""
-        shut = not (self._takes and self._gives)
-        return state if shut and self._line and not self._line[0].paused else None
+    def _ends(self, loads: bool) -> drs.Boundary:
+        line = self._line
+        if not line or line[0].paused:
+            return drs.Boundary(0.0, 0.0)
+        rate = min(self.rate, line[0].rate, self._takes, self._gives)
+        if not (rate or (self._takes and self._gives)):  # a product keeps the vehicle waiting
+            return drs.Boundary(0.0, 0.0, state="starved" if loads else "blocked")
+        return drs.Boundary(rate, 0.0) if loads else drs.Boundary(0.0, rate)
 
     def _request(self, mass: float, vehicle: Vehicle | None) -> Transfer:
         transfer = Transfer(self, mass, vehicle)
-        self._line.append(transfer)
-        if len(self._line) == 1:
+        line = self._line
+        line.append(transfer)
+        if len(line) == 1:
             self._serve()
         return transfer
 
@@ -83,29 +82,32 @@ class Dock(Handler):
         self.changed()
         if self._line:
             transfer = self._line[0]
-            transfer._begin(self._gauge)
-            self._tally[0] += 1
-            self._tally[1] += transfer.wait
+            wait, tally = transfer._begin(self._gauge), self._tally
+            tally[0] += 1
+            tally[1] += wait
             if transfer.vehicle is not None and transfer.vehicle.fleet is not None:
-                transfer.vehicle.fleet.waited(transfer.wait)
+                transfer.vehicle.fleet.waited(wait)
 
     def _release(self, transfer: Transfer) -> None:
         vehicle = transfer.vehicle
         if self._cell is not None and transfer.began is not None:
             self._cell.finish(transfer)
         if vehicle is not None:
-            moved = transfer.moved if self._gauge == "in" else -transfer.moved
-            vehicle.load = min(max(vehicle.load + moved, 0.0), vehicle.payload)
+            moved = transfer.mass - transfer._left
+            load = vehicle.load + (moved if self._gauge == "in" else -moved)
+            vehicle.load = 0.0 if load < 0.0 else min(load, vehicle.payload)
         self._line.remove(transfer)
         if transfer.began is not None:
             self._serve()
 
     def _mass(self, vehicle: Vehicle, mass: float | None, most: float) -> float:
-        if mass is not None and amount(mass, f"the mass at {self.name!r}") > most * (1 + 1e-9):
+        if mass is None:
+            return most
+        if amount(mass, f"the mass at {self.name!r}") > most * (1 + 1e-9):
             raise drs.ModelError(
                 f"{self.name!r} is to move {mass:g} for {vehicle.name!r}, which allows {most:g}"
             )
-        return most if mass is None else min(mass, most)
+        return min(mass, most)
 
 
 class Loader(Dock):
@@ -116,7 +118,7 @@ class Loader(Dock):
     _gauge = "in"
 
     def limits(self) -> drs.Boundary:
-        return drs.Boundary(self._rate_now(), 0.0, state=self._waits("starved"))
+        return self._ends(True)
 
     def load(self, vehicle: Vehicle | float, mass: float | None = None) -> Transfer:
         """Queue up, and load the vehicle: with `mass`, or until it is full. A number is a mass."""
@@ -133,7 +135,7 @@ class Unloader(Dock):
     _gauge = "out"
 
     def limits(self) -> drs.Boundary:
-        return drs.Boundary(0.0, self._rate_now(), state=self._waits("blocked"))
+        return self._ends(False)
 
     def unload(self, vehicle: Vehicle | float, mass: float | None = None) -> Transfer:
         """Queue up, and unload `mass`, or all of the vehicle's load. A number is a mass."""

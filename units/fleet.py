@@ -163,7 +163,7 @@ class Fleet(drs.Part):
 
     def choose_payload(self, vehicle: Vehicle) -> None:
         """An empty vehicle draws a new payload when it comes to be loaded."""
-        if vehicle.load == 0:
+        if vehicle._load == 0:
             if vehicle.name not in self._payloads:
                 draw = self.sampler(f"{vehicle.name}.payload", self.payload, vehicle)
                 self._payloads[vehicle.name] = draw
@@ -171,15 +171,13 @@ class Fleet(drs.Part):
 
     def fill(self, vehicle: Vehicle, material: Material = None) -> None:
         """Fill a vehicle outside the plant."""
-        self._ledger.filled += vehicle.payload - vehicle.load
+        self._ledger.filled += vehicle.payload - vehicle._load
         vehicle.load = vehicle.payload
         vehicle.material = self.material if material is None else material
 
     def waited(self, time: float) -> None:
         """Count one visit, and its time in a queue."""
-        ledger = self._ledger
-        ledger.visits += 1
-        ledger.waited += time
+        self._ledger.visit(time)
 
     def sampler(self, cause: str, value: object, vehicle: Vehicle) -> Callable[[], float]:
         """A function that draws for this vehicle."""
@@ -252,30 +250,25 @@ class Fleet(drs.Part):
         cargoes = [] if callable(cycle) else [step.cargo for step in cycle if step.cargo]
         if cargoes and cargoes[0] < 0:
             self._refill(vehicle)
-        rounds, since, now = 0, -math.inf, diary.since
+        refills, empties = cargoes and 1 not in cargoes, cargoes and -1 not in cargoes
+        rounds, since = 0, -math.inf
         while self._again(number, rounds):
             if self.cycle is not cycle:
                 raise drs.ModelError(f"{self.name}.cycle cannot change once the run has begun")
-            set_out, waited = now, 0.0
+            diary.begin_round()
             for do, account in plan:
-                diary.account, diary.place, diary.began = account, "", now
+                diary.begin_step(account)
                 yield from do()
-                began, now = now, diary.close()
-                waited += diary.began - began
-                diary.turn = None
-                account.done += 1
-                account.took += now - diary.began
-            ledger.trips += 1
-            ledger.trip_time += now - set_out
-            ledger.trip_wait += waited
-            if cargoes and 1 not in cargoes:
+                diary.end_step()
+            diary.end_round()
+            if refills:
                 self._refill(vehicle)
-            elif cargoes and -1 not in cargoes:
+            elif empties:
                 vehicle.load = 0.0
             rounds += 1
             if rounds % SPINS == 0:
-                self._refuse_spinning(now - since)
-                since = now
+                self._refuse_spinning(diary.since - since)
+                since = diary.since
         del self._vehicles[number], ledger.diaries[vehicle]
 
     def _refill(self, vehicle: Vehicle) -> None:

@@ -76,9 +76,10 @@ class Follower:
             self.diary.switch(self.activity)
 
     def _go_on(self) -> None:
-        if self.marks and not self.transfer.triggered:
-            ahead = self.marks[-1][0] - self.transfer.moved
-            self.watch = self.transfer.dock.watch(self.gauge, max(ahead, 0.0), self._reached)
+        transfer = self.transfer
+        if self.marks and not transfer.triggered:
+            ahead = self.marks[-1][0] - transfer.moved
+            self.watch = transfer.dock.watch(self.gauge, max(ahead, 0.0), self._reached)
 
     def _reached(self) -> None:
         self.watch = None

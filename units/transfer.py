@@ -23,11 +23,12 @@ class Transfer(simpy.Event):
     """
 
     def __init__(self, dock: Dock, mass: float, vehicle: Vehicle | None) -> None:
-        super().__init__(dock.plant.env)
+        self.env = env = dock.plant.env  # as SimPy's own events do, to save a call
+        self.callbacks = []
         self.dock = dock
         self.mass = mass
         self.vehicle = vehicle
-        self.arrived = float(self.env.now)
+        self.arrived = float(env.now)
         self.began: float | None = None
         self.paused = False
         self.rate = math.inf
@@ -64,7 +65,10 @@ class Transfer(simpy.Event):
     def cancel(self) -> None:
         """Leave with what has moved so far. The event happens now."""
         if not self.triggered:
-            self._end(self.remaining)
+            left = self.remaining
+            if self._watch is not None:
+                self._watch.cancel()
+            self._end(left)
 
     def __enter__(self) -> Self:
         return self
@@ -73,16 +77,13 @@ class Transfer(simpy.Event):
         if kind is not GeneratorExit:  # that is only the process being collected
             self.cancel()
 
-    def _begin(self, gauge: str) -> None:
-        self.began = float(self.env.now)
-        self._watch = self.dock.watch(gauge, self.mass, self._complete)
+    def _begin(self, gauge: str) -> float:
+        """Gives the time that it has waited."""
+        self.began = now = float(self.env.now)
+        self._watch = self.dock.watch(gauge, self.mass, self._end)
+        return now - self.arrived
 
-    def _complete(self) -> None:
-        self._end(0.0)
-
-    def _end(self, left: float) -> None:
-        if self._watch is not None:
-            self._watch.cancel()
+    def _end(self, left: float = 0.0) -> None:
         self._watch, self._left = None, left
         self.dock._release(self)
         self.succeed(self)

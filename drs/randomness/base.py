@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from array import array
+from collections.abc import Callable, Iterable
+from functools import partial
 from itertools import chain, repeat
 from typing import Any, TypeVar
 
@@ -25,9 +27,9 @@ _FIRST_BLOCKS = (8, 16, 32, 64, 128)
 _BLOCK = 256
 
 
-def in_blocks(block: Callable[[int], list[T]]) -> Callable[[], T]:
+def in_blocks(block: Callable[[int], Iterable[T]]) -> Callable[[], T]:
     """Hand out the items of `block(size)` one at a time. Blocks start small, and none is early."""
-    return chain.from_iterable(map(block, chain(_FIRST_BLOCKS, repeat(_BLOCK)))).__next__
+    return partial(next, chain.from_iterable(map(block, chain(_FIRST_BLOCKS, repeat(_BLOCK)))))
 
 
 class Distribution(ABC):
@@ -53,7 +55,7 @@ class Distribution(ABC):
         `read("yard.level")` gives a getter of that value in the running model. Only conditional
         distributions use it.
         """
-        return in_blocks(lambda size: np.asarray(self.draw(rng, size), float).tolist())
+        return in_blocks(lambda size: array("d", np.asarray(self.draw(rng, size), float).tobytes()))
 
     def scaled(self, factor: float) -> Distribution:
         """This variable times `factor`. From the same stream, each draw is `factor` times ours."""

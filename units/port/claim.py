@@ -63,7 +63,7 @@ class Later(simpy.Event):
     """Happens now, after every process has had its turn."""
 
     def __init__(self, env: simpy.Environment) -> None:
-        super().__init__(env)
+        self.env, self.callbacks = env, []  # as SimPy's own events do, to save a call
         self._ok, self._value = True, None
         env.schedule(self, AFTER_PROCESSES)
 

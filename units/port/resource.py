@@ -8,6 +8,7 @@ from bisect import insort
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import NamedTuple
 
 import drs
@@ -19,6 +20,8 @@ from units.vehicle import Vehicle
 
 #: Without a trace, a log keeps only so many of its latest rows.
 LATEST = 100_000
+
+_PRIORITY = attrgetter("priority")
 
 
 class Visit(NamedTuple):
@@ -47,6 +50,15 @@ class _Tally:
     queued: float = 0.0
 
 
+@dataclass(slots=True)
+class _Desk:
+    """What changes at every claim. To set an attribute of a part would cost far more."""
+
+    claims: int = 0
+    due: bool = False  # a decision is to come at this instant
+    refused: bool = False  # at the last one, someone found no room
+
+
 class Resource(Closable):
     """Has `capacity` places. The lowest priority number gets the next, then the first to come.
 
@@ -65,9 +77,7 @@ class Resource(Closable):
         self._line: list[Claim] = []
         self._asked: dict[Vehicle, Claim] = {}
         self._held: dict[Vehicle, Claim] = {}
-        self._claims = 0
-        self._due = False  # a decision is to come at this instant
-        self._refused = False  # at the last one, someone found no room
+        self._desk = _Desk()
         self._tally = _Tally()
         self._visits: deque[Visit] = deque(maxlen=LATEST)
         self._peers = [self]
@@ -93,11 +103,12 @@ class Resource(Closable):
             raise drs.ModelError(
                 f"{vehicle.name} seizes {self.name!r} a second time; release it in between"
             )
-        priority = checks.number(priority, "priority")
+        if type(priority) is not float or priority != priority:
+            priority = checks.number(priority, "priority")
         self._accrue()
-        self._claims += 1
-        claim = self._asked[vehicle] = Claim(self, vehicle, priority, self._claims)
-        insort(self._line, claim, key=lambda each: each.priority)
+        self._desk.claims += 1
+        claim = self._asked[vehicle] = Claim(self, vehicle, priority, self._desk.claims)
+        insort(self._line, claim, key=_PRIORITY)
         self._decide_soon()
         return claim
 
@@ -162,7 +173,7 @@ class Resource(Closable):
 
     @property
     def _jammed(self) -> bool:
-        return self._refused and bool(self._held) and not self._due
+        return self._desk.refused and bool(self._held) and not self._desk.due
 
     def _adjust(self) -> None:
         self._decide_soon()
@@ -170,24 +181,28 @@ class Resource(Closable):
     def _accrue(self) -> None:
         tally, now = self._tally, float(self.plant.env.now)
         if (lapse := now - tally.since) > 0:
-            tally.held += lapse * len(self._held)
-            tally.offered += lapse * max(self._places, len(self._held))
+            held, places = len(self._held), self._places
+            tally.held += lapse * held
+            tally.offered += lapse * (held if held > places else places)
             tally.queued += lapse * len(self._line)
             tally.since = now
 
     def _decide_soon(self) -> None:
-        if self._line and not self._due:
-            self._due = True
+        desk = self._desk
+        if not self._line:
+            desk.refused = False
+        elif not desk.due:
+            desk.due = True
             Later(self.plant.env).callbacks.append(self._decide)
-        elif not self._line:
-            self._refused = False
 
     def _decide(self, _: object) -> None:
         self._accrue()
-        self._due = False
-        self._refused = self._admit() and not self._closed
-        self._tally.max_queue = max(self._tally.max_queue, len(self._line))
-        if self._refused:
+        desk = self._desk
+        desk.due = False
+        desk.refused = self._admit() and not self._closed
+        if (queue := len(self._line)) > self._tally.max_queue:
+            self._tally.max_queue = queue
+        if desk.refused:
             refuse_deadlock(self, self._peers)
             for tell in self._refusals:
                 tell()
