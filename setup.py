@@ -14,7 +14,10 @@ from pathlib import Path
 from setuptools import setup
 from setuptools.command.build_ext import build_ext
 
-SOLVER = "bounds causes cycles face graph network paths problem program region rules tree"
+SOLVER = (
+    "bounds causes cycles face graph leaving loops network paths problem program region residue "
+    "rules tree"
+)
 KERNEL = "breakdown chain clock district engine guard hook marks meter node sites stepping timers"
 HOT = [f"drs/solver/{name}.py" for name in SOLVER.split()]
 HOT += [f"drs/kernel/{name}.py" for name in KERNEL.split()]

@@ -176,7 +176,6 @@ drs.load(sys.argv[1]).run()
 """
 
 
-@pytest.mark.xfail(reason="the flow solver asks HiGHS for one thread, and a process has one pool")
 def test_highs_solves_flows_after_it_has_run_on_several_threads(models):
     model = models / "every_part" / "flow.toml"
     subprocess.run([sys.executable, "-c", AFTER_THREADS, model], check=True, capture_output=True)

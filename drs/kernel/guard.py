@@ -10,7 +10,7 @@ from drs.errors import SimulationError, listing
 CRAWL: Final = 1e-9
 
 #: Over LONG windows, it must move by this share of the whole run.
-HOPELESS: Final = 1e-7
+HOPELESS: Final = 1e-4
 LONG: Final = 20
 
 #: After a window without progress, so many more events are watched for the culprits' names.
@@ -45,7 +45,14 @@ class Guard:
             return
         self.suspects.add(name)
         if self.left < -WITNESSES:
-            raise runaway(sorted(self.suspects), now, now == self.since)
+            names = sorted(self.suspects)
+            if now - self.since <= CRAWL * (now - self.start):
+                raise runaway(names, now, now == self.since)
+            raise SimulationError(
+                f"{listing(names)} change so often at time {now:.9g} that the run would need "
+                "over 1e10 events; widen the dead band between the levels that switch, put a "
+                "delay between the changes, or give a shorter until"
+            )
 
     def _moved(self, now: float) -> bool:
         if now - self.since <= CRAWL * (now - self.start):

@@ -54,4 +54,11 @@ def _reader(path: str, things: Mapping[str, object]) -> Callable[[], float]:
     public = [each for each in dir(thing) if not each.startswith("_")]
     if key not in public:
         raise ModelError(f"the input {path!r}: {unknown('reading', key, public)}")
-    return lambda: number(get(thing), path)
+    if callable(get(thing)):
+        raise ModelError(f"the input {path!r} is a method; name a reading, such as a level")
+
+    def read() -> float:
+        value = get(thing)
+        return float(value) if isinstance(value, bool) else number(value, path)
+
+    return read

@@ -6,6 +6,15 @@ from drs.solver.problem import Edge, Junction, Problem, Vertex
 from drs.solver.program import ProgramFace
 
 
+def first_on_loop(waiting: list[Junction], problem: Problem) -> Junction:
+    """The junction to decide when no total is settled. One that only feeds a loop must wait."""
+    for junction in waiting:
+        for edge in junction.sharing + junction.last:
+            if _is_looped(edge) and edge.tail in _reach(edge.head, True, problem):
+                return junction
+    return waiting[0]
+
+
 def in_loop_with(first: Junction, waiting: list[Junction], problem: Problem) -> list[Junction]:
     """The waiting dividers that lie on a loop with `first`, which is then one of them."""
     if not _is_divider(first) or not any(_is_looped(edge) for edge in first.sharing):

@@ -224,6 +224,7 @@ class ProgramFace(Face):
         The program always has a point. A belt's pace very near 1 can hide it at the finest
         tolerance; the answer is checked against rule 1 whichever tolerance finds it.
         """
+        self.highs.setOptionValue("threads", 0)  # HiGHS refuses 1 once it has run on more
         for presolve, tolerance in RETRIES:
             self.highs.setOptionValue("presolve", presolve)
             self.highs.setOptionValue("primal_feasibility_tolerance", tolerance)

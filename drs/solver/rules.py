@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from drs.solver.face import Face
 from drs.solver.graph import INF, Arc, Pool, Site, Unlimited
-from drs.solver.loops import in_loop_with, share_together
+from drs.solver.loops import first_on_loop, in_loop_with, share_together
 from drs.solver.network import NetworkFace
 from drs.solver.problem import Edge, Holder, Junction, Problem, names_along
 from drs.solver.program import ProgramFace
@@ -160,9 +160,11 @@ class Rules:
                 else:
                     self.face.deal(junction.sharing, junction.weights, junction.divides)
             if len(later) == len(waiting):  # in a loop, each total waits on another
-                loop = [] if later[0] in tried else in_loop_with(later[0], later, self.problem)
+                first = first_on_loop(later, self.problem)
+                loop = [] if first in tried else in_loop_with(first, later, self.problem)
                 if len(loop) < 2:
-                    self._split(later.pop(0), True)
+                    later.remove(first)
+                    self._split(first, True)
                 elif isinstance(self.face, ProgramFace):
                     tried.extend(loop)
                     self._spare_overflow(loop)

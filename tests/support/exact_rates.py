@@ -251,19 +251,29 @@ class Piece:
                 else:
                     waiting.append(junction)
             if len(waiting) == len(junctions):
-                loop = self._in_loop_with(waiting[0], waiting)
-                if len(loop) > 1 and waiting[0] not in tried:
+                first = next(filter(self._has_looped_branch, waiting), waiting[0])
+                loop = self._in_loop_with(first, waiting)
+                if len(loop) > 1 and first not in tried:
                     tried += loop
                     split_together(self.set, loop)
                 else:
-                    split(self.set, waiting.pop(0), modest=True)
+                    waiting.remove(first)
+                    split(self.set, first, modest=True)
             junctions = waiting
 
-    def _in_loop_with(self, first, waiting):
+    def _open_graph(self):
         cut = {n for n in self.sites if self.limits[n].keeps and self.limits[n].draws}
         cut -= set(self.belts)
-        graph = nx.DiGraph((arc[0], arc[-1]) for arc in self.flow if arc[-1] not in cut)
-        loop = next((c for c in nx.strongly_connected_components(graph) if first.site in c), ())
+        return nx.DiGraph((arc[0], arc[-1]) for arc in self.flow if arc[-1] not in cut)
+
+    def _has_looped_branch(self, junction):
+        graph, own = self._open_graph(), [flow for flow, _ in junction.sharing + junction.last]
+        ends = [(arc[0], arc[-1]) for arc, flow in self.flow.items() if flow in own]
+        return any(graph.has_edge(a, b) and nx.has_path(graph, b, a) for a, b in ends)
+
+    def _in_loop_with(self, first, waiting):
+        loops = nx.strongly_connected_components(self._open_graph())
+        loop = next((c for c in loops if first.site in c), ())
         found = [j for j in waiting if j.site in loop and j.divides and len(j.sharing) > 1]
         return found if first in found else []
 

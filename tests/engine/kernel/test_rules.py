@@ -93,3 +93,9 @@ def test_a_cycle_of_no_time_is_stopped():
     plant.add(Fleet("trucks", 1, 1, [Travel(0)]))
     with pytest.raises(drs.SimulationError, match="'trucks' takes no time"):
         plant.run(1)
+
+
+def test_a_dead_band_too_narrow_ever_to_finish_is_stopped():
+    rules = ("sump.level >= 1e-9", {"pump.rate": 2}), ("sump.empty", {"pump.rate": 0})
+    with pytest.raises(drs.SimulationError, match=r"'sump' change so often"):
+        sump(0, *rules).run(100)

@@ -229,3 +229,13 @@ def test_a_store_behind_a_loop_that_is_cut_off_gets_nothing():
         ["tower", Valve("back", 5), "join"],
     )
     assert plant.run(5).metrics["belt.total_in"] == 0
+
+
+def test_a_loop_downstream_does_not_cost_a_divider_its_share():
+    plant = plant_of(
+        [Source("a", 60), Combiner("join"), Divider("loop"), Sink("out", 60)],
+        ["loop", Valve("back", 70), "join"],
+        [Source("b", 60), Divider("tower"), Valve("p"), "join"],
+        ["tower", Valve("q"), "join"],
+    )
+    assert outflows(plant, "a p q") == approx([20, 20, 20])
