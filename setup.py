@@ -18,9 +18,13 @@ SOLVER = (
     "bounds causes cycles face graph leaving loops network paths problem program region residue "
     "rules tree"
 )
-KERNEL = "breakdown chain clock district engine guard hook marks meter node sites stepping timers"
+KERNEL = (
+    "breakdown chain clock district engine guard hook marks meter node sites stack stepping "
+    "timers watch"
+)
 HOT = [f"drs/solver/{name}.py" for name in SOLVER.split()]
 HOT += [f"drs/kernel/{name}.py" for name in KERNEL.split()]
+HOT += ["units/diary.py"]
 
 # A fresh folder for each build, so that nothing from an earlier one gets into the wheel.
 SCRATCH = tempfile.mkdtemp(prefix="drs-build-")

@@ -13,6 +13,7 @@ from drs.files import catalog
 from drs.files.ceilings import check_name, check_parts
 from drs.files.construct import Reader, check_shape
 from drs.files.quantities import seconds_in, tonnes_in
+from drs.kernel.collector import uncollected
 from drs.kernel.plant import Plant
 from drs.kernel.rule import Condition, Rule, flatten
 
@@ -32,6 +33,7 @@ HEAD = {"time_unit", "mass_unit", "connect", *OPTIONS}
 Entry = tuple[str, Any, dict[str, Any], bool]
 
 
+@uncollected()
 def assemble(data: Mapping[str, Any], folder: Path) -> Plant:
     time_unit, mass_unit = data.get("time_unit", "h"), data.get("mass_unit", "t")
     seconds_in(time_unit)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, cast
 
 from drs.errors import ModelWarning, listing
 from drs.kernel.chain import Chain, Link
-from drs.kernel.district import PRESSED, District, Districts
+from drs.kernel.district import PRESSED, District, Districts, State
 from drs.kernel.node import Node
 from drs.kernel.trial import (
     MOST_ROUNDS,
@@ -36,13 +36,13 @@ class Boxes:
         self.districts = districts
         self.district = district
         self.units: list[Unit] = [node.hook.unit for node in district.boxes]
-        self.state: list[float] = []
+        self.state: State = ()
         self.ample = 0.0
         self.dust = 0.0
         self.cut = False  # a box has lowered a cap in this round
         self.choked: set[str] = set()
 
-    def solve(self) -> list[float]:
+    def solve(self) -> State:
         """A flow near the stand-in for "unlimited" may be real, behind a large gain. Try again."""
         with trying(self.units):
             limits = [chain.own_cap() for chain in self.district.chains]

@@ -92,6 +92,7 @@ class Chain(Arc):
         self.offer = INF  # what a black box at the start will give
         self.accept = INF  # what a black box at the end will take
         self.own = INF  # its cap without those two
+        self.solved: object = None  # its number in the last solved state
         self.flow = 0.0
         self.shown_pressed = False
         self.pressing = False  # material stands at its outlet

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from heapq import heappush
 from typing import Any, Final
 
 import simpy
@@ -48,10 +49,11 @@ class Clock:
         self.active = False  # it is firing timers or solving, and will finish the instant itself
         self.frozen = 0  # above 0 while rates must not be solved: in a solve, or a unit's hook
         self.leaps = False  # it may move SimPy's time on by itself; see `_leap`
+        self._seen: object = None  # the environment's time at the last tick
         self._asked = False
         self._wakes: list[float] = []  # times of the wake-ups in SimPy's queue, soonest last
-        self._schedule = env.schedule
-        self._peek = env.peek
+        self._plain = _is_plain(env)
+        self._queue: list[Any] = env._queue if self._plain else []
         self._wake = _signal(env)
         self._finish = _signal(env)
         self._on_wake: Any = self._woken
@@ -65,7 +67,11 @@ class Clock:
         """Catch up with the environment's time."""
         if self.active:
             return
-        now = float(self.env._now)  # SimPy's `now` would cost a call
+        time = self.env._now  # SimPy's `now` would cost a call
+        if time is self._seen:
+            return
+        self._seen = time
+        now = _float(time)
         if now != self.now:
             self.now = now
             timers = self.heap.timers
@@ -124,7 +130,19 @@ class Clock:
         if not (self.active or self._asked):
             self._asked = True
             self._finish.callbacks = [self._on_finish]
-            self._schedule(self._finish, AFTER_PROCESSES)
+            self._schedule(self._finish, AFTER_PROCESSES, 0)
+
+    def _peek(self) -> float:
+        if not self._plain:
+            return float(self.env.peek())
+        return _float(self._queue[0][0]) if self._queue else INF
+
+    def _schedule(self, event: Any, priority: object, delay: object) -> None:
+        env = self.env
+        if self._plain:
+            heappush(self._queue, (env._now + delay, priority, next(env._eid), event))
+        else:
+            env.schedule(event, priority, delay)
 
     def _woken(self, event: Any) -> None:
         event.callbacks = [self._on_wake]
@@ -158,7 +176,7 @@ class Clock:
                 if not self.unsettled:
                     if not (patient and self.leaps and self._leap()):
                         break
-                elif patient and float(self._peek()) <= self.now:
+                elif patient and self._peek() <= self.now:
                     break
                 else:
                     self.settle()
@@ -178,7 +196,7 @@ class Clock:
         if not self.heap.timers:
             return False
         timer = self.heap.timers[0]
-        if timer.when >= float(self._peek()):
+        if timer.when >= self._peek():
             return False
         self.env._now = self.now = timer.when
         self.late = timer.late
@@ -194,6 +212,15 @@ class Clock:
         self._wakes.append(self.now + delay)
         self._wake.callbacks = [self._on_wake]
         self._schedule(self._wake, BEFORE_PROCESSES, delay)
+
+
+def _is_plain(env: Any) -> bool:
+    """Whether its queue is SimPy's own, so that the calls to `peek` and `schedule` can be saved."""
+    return type(env) is simpy.Environment and not {"peek", "schedule"} & vars(env).keys()
+
+
+def _float(time: Any) -> float:
+    return time if type(time) is float else float(time)
 
 
 def _signal(env: Any) -> Any:

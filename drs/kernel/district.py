@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Final, cast
+from functools import partial
+from typing import Any, Final, cast
 
 from drs.kernel.chain import Chain, Zone
 from drs.kernel.node import STORE, Node
 from drs.kernel.sites import joins
 from drs.solver.graph import Arc
 from drs.solver.region import Region
+
+#: A solved state: a number for each chain. The garbage collector soon ignores such a tuple.
+State = tuple[float, ...]
 
 #: In a solved state, the rate of a still chain that is pressed.
 PRESSED: Final = -1.0
@@ -33,19 +37,19 @@ class District:
         self.feeders = [node for node in self.stores if node.inlets and node in self.region.tails]
         self.boxes = [node for node in sites if node.opaque]
         self.places: dict[Arc, int] = {chain: index for index, chain in enumerate(self.chains)}
-        self.memo: dict[bytes, list[float]] = {}
+        self.memo: dict[bytes, State] = {}
+        keys = [zone.key for zone in zones]
+        self._read_key: Any = keys[0].tobytes if len(keys) == 1 else partial(b"".join, keys)
 
     def key(self) -> bytes:
-        if len(self.zones) == 1:
-            return cast(bytes, self.zones[0].key.tobytes())
-        return b"".join([zone.key for zone in self.zones])
+        return cast(bytes, self._read_key())
 
-    def state(self) -> list[float]:
+    def state(self) -> State:
         """What the chains' last solve found. One more number at the end says that belts slowed."""
         state = [PRESSED if chain.pressed else chain.value for chain in self.chains]
         if self.region.slowed:
             state.append(1.0)
-        return state
+        return tuple(state)
 
 
 class Districts:
@@ -59,9 +63,12 @@ class Districts:
         self.size = 0
         self.visit = 0
         self.misses = 0
+        self._numbers: dict[object, Any] = {0.0: 0.0}  # never -0.0, which is equal to it
 
     def around(self, zone: Zone) -> list[Zone]:
         """The zone, and all that are joined to it now."""
+        if zone.district is not None and not any(joins(node) for node in zone.bridges):
+            return cast(District, zone.district).zones
         self.visit += 1
         zone.visit = self.visit
         zones = [zone]
@@ -93,16 +100,23 @@ class Districts:
             self.known[indices] = district
         return district
 
-    def solve(self, district: District) -> list[float]:
+    def solve(self, district: District) -> State:
         """The rates of the district's chains, from the memo if it has been in this state."""
         key = district.key()
         state = district.memo.get(key)
         if state is None:
             self.misses += 1
             district.region.solve()
-            state = district.state()
-            self._spend(len(state) + 8)
+            state = self._shared(district.state())
             district.memo[key] = state
+        return state
+
+    def _shared(self, state: tuple[Any, ...]) -> State:
+        """States share their equal numbers, and so fit the processor's cache far better."""
+        numbers = self._numbers
+        known = len(numbers)
+        state = tuple([numbers.setdefault(value, value) for value in state])
+        self._spend(len(state) + 8 + len(numbers) - known)
         return state
 
     def _spend(self, size: int) -> None:
@@ -113,6 +127,7 @@ class Districts:
     def forget(self) -> None:
         self.size = 0
         self.known.clear()
+        self._numbers = {0.0: 0.0}
         for zone in self.zones:
             if zone.district is not None:
                 cast(District, zone.district).memo.clear()

@@ -2,27 +2,17 @@
 
 from __future__ import annotations
 
-import gc
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 from drs.errors import SimulationError, listing
 from drs.kernel.chain import Chain, Zone
 from drs.kernel.clock import Clock
-from drs.kernel.district import PRESSED, District, Districts
+from drs.kernel.collector import uncollected
+from drs.kernel.district import PRESSED, District, Districts, State
 from drs.kernel.node import Agenda, Node
 from drs.kernel.sites import encode, is_held, refresh
+from drs.kernel.stack import Stack
 from drs.solver.graph import Inexact, Unlimited
-
-T = TypeVar("T")
-
-
-def _pop(stack: list[T]) -> T:
-    """`list.pop` sends a list that it empties to the system's allocator, which is slow."""
-    if len(stack) > 1:
-        return stack.pop()
-    last = stack[0]
-    stack.clear()
-    return last
 
 
 class Engine(Clock):
@@ -38,53 +28,50 @@ class Engine(Clock):
         self.sweep: Any = None  # if set, solves the whole plant in place of the flow rules
         self.observers: list[Any] = []
         self.solves = 0
-        self._dirty: list[Zone] = []
-        self._restated: list[Chain] = []  # their units' states may change though their rates do not
-        self._stirred: list[Node] = []  # sites whose rates may have changed
+        self._dirty: Stack[Zone] = Stack()
+        self._restated: Stack[Chain] = Stack()  # their states may change, if not their rates
+        self._stirred: Node | None = None  # the last of the sites whose rates may have changed
         self._shown: list[Node] = []  # for the observers
 
     def settle(self) -> None:
         agenda = self.agenda
         self.frozen += 1
         try:
-            while agenda.rebuild or agenda.touched or agenda.stale or self._dirty:
+            while agenda.rebuild or agenda.touched.size or agenda.stale.size or self._dirty.size:
                 if agenda.rebuild:
-                    self._rebuild()
-                while agenda.touched:
-                    self._absorb(_pop(agenda.touched))
-                if self._dirty:
-                    self._solve_dirty()
+                    with uncollected():
+                        self._rebuild()
+                        self._solve_changes()
+                else:
+                    self._solve_changes()
                 self._restate()
-                if not agenda.touched:
+                if not agenda.touched.size:
                     self._predict()
             self.unsettled = False
         finally:
             self.frozen -= 1
 
+    def _solve_changes(self) -> None:
+        touched = self.agenda.touched
+        while touched.size:
+            self._absorb(touched.pop())
+        if self._dirty.size:
+            self._solve_dirty()
+
     def disturb(self, zone: Zone) -> None:
         """Have the zone solved again."""
         if not zone.dirty:
             zone.dirty = True
-            self._dirty.append(zone)
-
-    def _lay_out(self) -> None:
-        """The garbage collector waits: it would go over a large plant again and again, in vain."""
-        collecting = gc.isenabled()
-        gc.disable()
-        try:
-            self.layout = self.plan()
-        finally:
-            if collecting:
-                gc.enable()
+            self._dirty.push(zone)
 
     def _rebuild(self) -> None:
-        self._lay_out()
+        self.layout = self.plan()
         self.agenda.rebuild = False
         self.districts = Districts(self.layout.zones)
-        self._dirty.clear()
+        self._dirty = Stack()
         for zone in self.layout.zones:
             self.disturb(zone)
-        while self.agenda.touched:
+        while self.agenda.touched.size:
             self.agenda.touched.pop().is_touched = False
         for node in self.layout.nodes:
             node.take_stock()
@@ -106,7 +93,7 @@ class Engine(Clock):
             self.disturb(chain.zone)
         if not chain.stale:
             chain.stale = True
-            self._restated.append(chain)
+            self._restated.push(chain)
 
     def _absorb_site(self, node: Node) -> None:
         if node.splits_stale and self.layout.resolve_splits(node):
@@ -131,13 +118,14 @@ class Engine(Clock):
     def _stir(self, node: Node) -> None:
         if not node.is_stirred:
             node.is_stirred = True
-            self._stirred.append(node)
+            node.stirred_before = self._stirred
+            self._stirred = node
 
     def _solve_dirty(self) -> None:
         self.solves += 1
         try:
-            while self._dirty:
-                zone = _pop(self._dirty)
+            while self._dirty.size:
+                zone = self._dirty.pop()
                 if zone.dirty:
                     self._solve_around(zone)
         except Unlimited as error:
@@ -158,7 +146,7 @@ class Engine(Clock):
             district = districts.of(zones)
             self._free_stores(district)
             if self.sweep is not None:
-                state: list[float] = self.sweep(district)
+                state: State = self.sweep(district)
             elif district.boxes:
                 state = self.balance_boxes(district)
             else:
@@ -167,11 +155,20 @@ class Engine(Clock):
                 break
         for each in district.zones:
             each.dirty = False
-        for chain, value in zip(district.chains, state):  # noqa: B905 - strict is not compiled
-            flow = max(value, 0.0)
-            pressed = value == PRESSED
-            if chain.stale or flow != chain.flow or pressed != chain.shown_pressed:
-                self._show(chain, flow, pressed)
+        self._take_all(district.chains, state)
+
+    def _take_all(self, chains: list[Chain], state: tuple[Any, ...]) -> None:
+        """The memo's states share their numbers, so most of them need not even be read."""
+        for chain, value in zip(chains, state):  # noqa: B905 - strict is not compiled
+            if value is not chain.solved or chain.stale:
+                chain.solved = value
+                self._take(chain, value)
+
+    def _take(self, chain: Chain, value: float) -> None:
+        flow = max(value, 0.0)
+        pressed = value == PRESSED
+        if chain.stale or flow != chain.flow or pressed != chain.shown_pressed:
+            self._show(chain, flow, pressed)
 
     def _free_stores(self, district: District) -> None:
         """A store that has been moving off its bound is no longer on it."""
@@ -180,7 +177,7 @@ class Engine(Clock):
                 node.take_stock()
                 self._absorb_site(node)
 
-    def _hold_belts(self, district: District, state: list[float]) -> bool:
+    def _hold_belts(self, district: District, state: State) -> bool:
         """Note which belts join their two sides. True if one of them loads in another district.
 
         Once one belt is slowed, slowing another in its place may let more through. So all do.
@@ -206,16 +203,18 @@ class Engine(Clock):
             self._shown.extend(chain.inner)
 
     def _restate(self) -> None:
-        while self._restated:
-            chain = _pop(self._restated)
+        while self._restated.size:
+            chain = self._restated.pop()
             if chain.stale:
                 self._show(chain, chain.flow, chain.shown_pressed)
         if self.observers:
-            self._shown.extend(self._stirred)
-        while self._stirred:
-            node = _pop(self._stirred)
-            node.is_stirred = False
+            self._shown.extend(_in_turn(self._stirred))
+        node = self._stirred
+        while node is not None:
+            self._stirred = node.stirred_before
+            node.stirred_before, node.is_stirred = None, False
             refresh(node)
+            node = self._stirred
         if self._shown:
             shown, self._shown = self._shown, []
             for observer in self.observers:
@@ -223,5 +222,14 @@ class Engine(Clock):
 
     def _predict(self) -> None:
         stale = self.agenda.stale
-        while stale:
-            _pop(stale).predict()
+        while stale.size:
+            stale.pop().predict()
+
+
+def _in_turn(last: Node | None) -> list[Node]:
+    """The stirred sites, in the order of their stirring."""
+    nodes = []
+    while last is not None:
+        nodes.append(last)
+        last = last.stirred_before
+    return nodes[::-1]

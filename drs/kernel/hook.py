@@ -7,18 +7,23 @@ from typing import Any, Final
 
 from drs.checks import limit, number
 from drs.errors import ModelError, SimulationError, unknown
-from drs.kernel.limits import Boundary, Store, Through
+from drs.kernel.limits import EQUAL, Boundary, Store, Through
 from drs.kernel.meter import BLOCKED, IDLE, STARVED, WORKING
 from drs.kernel.node import BOUNDARY, STORE, THROUGH, Node
 
 RESTS: Final = {"working": WORKING, "starved": STARVED, "blocked": BLOCKED, "idle": IDLE}
 
+#: The splits of most units. They share this pair, which saves an object for each.
+EVEN: Final[Any] = (EQUAL, EQUAL)
+
 
 class Hook:
     """While one of these calls lasts, the unit may set its own attributes without a new solve."""
 
-    def __init__(self, unit: Any) -> None:
+    def __init__(self, unit: Any, balances_itself: bool, stateless: bool) -> None:
         self.unit = unit
+        self.balances_itself = balances_itself
+        self.stateless = stateless  # no need to ask for `keeps_state`
         self.node: Node = unit._node
         self.clock = self.node.clock
         self.area = 0.0  # the integral of a level that the unit keeps itself
@@ -72,34 +77,33 @@ class Hook:
     def describe(self) -> None:
         """Pass the unit's limits on to its node."""
         self.node.prepare()
-        self.limits = self.call(self.unit.limits)
+        limits = self.limits = self.call(self.unit.limits)
         self.moved_on = False
         try:
-            self._pass_on(self.limits)
+            self._pass_on(limits)
         except ModelError as error:
             raise self.fault("failed in limits()", error) from None
+        if self.node.hook is None:
+            self.limits = None  # only `next_change` compares them
 
     def _pass_on(self, limits: Any) -> None:
         node = self.node
-        opaque = limits is None or bool(self.unit._balances_itself)
+        opaque = limits is None or self.balances_itself
         if opaque != node.opaque:
             node.opaque = opaque
             node.agenda.rebuild = True
-        node.hook = self if opaque or self.unit.keeps_state else None
+        node.hook = self if opaque or (not self.stateless and self.unit.keeps_state) else None
         if limits is None:
             if not self.unit._has("flow_error"):
                 raise ModelError("give it limits(), or flow_error() and the methods that reduce")
             limits = Through()
-        if isinstance(limits, Through):
-            kind = THROUGH
+        kind = _kind(limits)
+        if kind == THROUGH:
             take = give = _limit(limits.rate, "rate")
-        elif isinstance(limits, (Store, Boundary)):
-            kind = STORE if isinstance(limits, Store) else BOUNDARY
-            take, give = _limit(limits.take, "take"), _limit(limits.give, "give")
         else:
-            raise ModelError(f"it must give a Through, Store, Boundary or None, not {limits!r}")
+            take, give = _limit(limits.take, "take"), _limit(limits.give, "give")
         rest = _rest(limits.state)
-        if isinstance(limits, Store):
+        if kind == STORE:
             if node.kind != STORE:
                 node.level = self.unit._level
             floor = _number(limits.min_level, "min_level")
@@ -107,7 +111,21 @@ class Hook:
             if floor > ceiling:
                 raise ModelError(f"min_level {floor:g} is above capacity {ceiling:g}")
             node.bound(floor, ceiling, _limit(limits.pace, "pace"))
-        node.describe(kind, take, give, rest, (limits.inlets, limits.outlets))
+        node.describe(kind, take, give, rest, _splits(limits.inlets, limits.outlets))
+
+
+def _kind(limits: object) -> int:
+    if isinstance(limits, Boundary):
+        return BOUNDARY
+    if isinstance(limits, Through):
+        return THROUGH
+    if isinstance(limits, Store):
+        return STORE
+    raise ModelError(f"it must give a Through, Store, Boundary or None, not {limits!r}")
+
+
+def _splits(inlets: object, outlets: object) -> Any:
+    return EVEN if inlets is EQUAL and outlets is EQUAL else (inlets, outlets)
 
 
 def _rest(state: Any) -> int:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, cast
 from drs.errors import ModelError
 from drs.kernel.chain import Chain, Link, Zone
 from drs.kernel.node import STORE, Node
-from drs.solver.graph import INF, Arc, Pool
+from drs.solver.graph import INF, NO_ARCS, Arc, Pool
 from drs.solver.order import Order
 
 if TYPE_CHECKING:
@@ -41,7 +41,7 @@ def lay_out(units: list[Unit], limits: list[SharedLimit]) -> Layout:
     by_name = sorted(units, key=lambda unit: unit.name)
     for unit in by_name:
         node = unit._node
-        node.inlets, node.outlets, node.arc = [], [], None
+        node.inlets, node.outlets, node.arc = NO_ARCS, NO_ARCS, None
         node.held, node.code = False, 0
     sites = [unit for unit in by_name if not _is_plain(unit)]
     for unit in sites:

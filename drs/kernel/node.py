@@ -8,6 +8,7 @@ from drs.kernel.clock import Clock
 from drs.kernel.guard import Bounces, runaway
 from drs.kernel.marks import ABOVE, EMPTY, FULL, MASS_IN, MASS_OUT, WORKING_TIME, Mark
 from drs.kernel.meter import DOWN, IDLE, WORKING, Meter
+from drs.kernel.stack import Stack
 from drs.kernel.timers import Timer
 from drs.solver.graph import CLOSE, INF, Arc
 
@@ -23,8 +24,8 @@ class Agenda:
     """The nodes that the next solve must attend to."""
 
     def __init__(self) -> None:
-        self.touched: list[Node] = []  # their limits have changed
-        self.stale: list[Node] = []  # their predictions are out of date
+        self.touched: Stack[Node] = Stack()  # their limits have changed
+        self.stale: Stack[Node] = Stack()  # their predictions are out of date
         self.rebuild = True  # the layout is out of date
 
 
@@ -67,12 +68,13 @@ class Node(Meter):
         # Its place in the layout.
         self.arc: Arc | None = None  # the chain that it is a plain limit in
         self.held = False  # it is a belt that its outlet slows
-        self.codes: dict[object, int] = {}
+        self.codes: dict[object, int] | None = None  # only a site needs them
         self.code = 0
         self.codes_used = 0
         self.is_touched = False
         self.is_stale = False
         self.is_stirred = False
+        self.stirred_before: Node | None = None
         # Its next change.
         self.marks: list[Mark] = []
         self.peak = 0.0  # the size of the level lately, for tolerances
@@ -81,8 +83,7 @@ class Node(Meter):
         self.counting: Mark | None = None
         self.owed = INF  # time left to the unit's own change
         self.own = False  # the timer is set for that change
-        self.rises = Bounces()
-        self.falls = Bounces()
+        self.bounces: dict[bool, Bounces] = {}  # by whether the level rises
         self.timer = Due(name)
         self.timer.node = self
 
@@ -115,14 +116,14 @@ class Node(Meter):
         self.clock.guard.count(self.name, self.clock.now)
         if not self.is_touched:
             self.is_touched = True
-            self.agenda.touched.append(self)
+            self.agenda.touched.push(self)
             self.clock.unsettle()
 
     def outdate(self) -> None:
         """Note that its prediction is out of date."""
         if not self.is_stale:
             self.is_stale = True
-            self.agenda.stale.append(self)
+            self.agenda.stale.push(self)
             self.clock.unsettle()
 
     def prepare(self) -> None:
@@ -135,7 +136,7 @@ class Node(Meter):
         if kind != self.kind:
             self.kind = kind
             self.agenda.rebuild = True
-        if splits != self.splits:
+        if splits is not self.splits and splits != self.splits:
             self.splits = splits
             self.splits_stale = True
             self.splits_code = 0
@@ -195,10 +196,14 @@ class Node(Meter):
 
     def derate(self, cause: str, factor: float) -> None:
         self.prepare()
-        self.factors[cause] = factor
+        factors = self.factors
+        if factor != 1.0:
+            factors[cause] = factor
+        elif cause in factors:
+            del factors[cause]
         self.factor = 1.0
-        for each in sorted(self.factors):
-            self.factor *= self.factors[each]
+        for each in sorted(factors) if len(factors) > 2 else list(factors):  # two commute
+            self.factor *= factors[each]
         self.touch()
 
     def take_stock(self) -> None:
@@ -359,7 +364,9 @@ class Node(Meter):
     def _act(self, landed: bool) -> None:
         due = [mark for mark in self.marks if self._is_due(mark)]
         if due and landed:
-            bounces = self.rises if self.net > 0.0 else self.falls
+            if not self.bounces:
+                self.bounces = {True: Bounces(), False: Bounces()}
+            bounces = self.bounces[self.net > 0.0]
             self.clock.guard.arrivals[self.name] = self.clock.now
             if bounces.piles_up(self.clock.now - self.clock.start):
                 raise runaway(self.clock.guard.bouncing(self.clock.now), self.clock.now, False)

@@ -97,8 +97,11 @@ class Part:
     @property
     def plant(self) -> Plant:
         if self._plant is None:
-            raise ModelError(f"{self.name!r} is in no plant yet; add it with plant.add(...)")
+            raise self._homeless()
         return self._plant
+
+    def _homeless(self) -> ModelError:
+        return ModelError(f"{self.name!r} is in no plant yet; add it with plant.add(...)")
 
     def _join(self, plant: Plant) -> None:
         self._plant = plant

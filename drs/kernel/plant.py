@@ -20,6 +20,7 @@ from drs.errors import ModelError, SimulationError, unknown
 from drs.kernel.boxes import Boxes
 from drs.kernel.chain import Link
 from drs.kernel.clock import Alarm
+from drs.kernel.collector import uncollected
 from drs.kernel.engine import Engine
 from drs.kernel.layout import Layout, lay_out
 from drs.kernel.node import BOUNDARY, STORE
@@ -321,6 +322,7 @@ class Plant:
         }
         return Result(float(self.env.now), metrics, self._seconds, Logs(logs), snapshot)
 
+    @uncollected()
     def _start(self) -> None:
         """Start the new parts: units first, and by name, so that their order changes nothing."""
         if self._warmer.place < 0 and self.warmup > max(self._since, self._engine.now):

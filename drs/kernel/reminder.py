@@ -17,8 +17,10 @@ class Timer:
 
     def after(self, delay: float) -> None:
         """Set it, in place of any earlier setting."""
+        if not (type(delay) is float and delay > 0.0):  # which needs no check
+            delay = limit(delay, f"the delay of {self._alarm.name!r}")
         self._clock.tick()
-        self._clock.after(self._alarm, limit(delay, f"the delay of {self._alarm.name!r}"))
+        self._clock.after(self._alarm, delay)
 
     def at(self, time: float) -> None:
         """Set it for a time, or for now if that time has passed."""

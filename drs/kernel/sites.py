@@ -35,12 +35,15 @@ def encode(node: Node) -> bool:
 
 def _number(node: Node, setting: object) -> int:
     """No two settings of a site ever get the same number."""
-    code = node.codes.get(setting, 0)
+    codes = node.codes
+    if codes is None:
+        codes = node.codes = {}
+    code = codes.get(setting, 0)
     if code == 0:
-        if len(node.codes) >= MOST_CODES:
-            node.codes.clear()
+        if len(codes) >= MOST_CODES:
+            codes.clear()
         node.codes_used += 1
-        code = node.codes[setting] = node.codes_used
+        code = codes[setting] = node.codes_used
     return code
 
 

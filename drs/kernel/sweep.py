@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from drs.kernel.district import District
+from drs.kernel.district import District, State
 from drs.kernel.trial import (
     MOST_ROUNDS,
     ample,
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from drs.kernel.unit import Unit
 
 
-def sweep(units: list[Unit], district: District) -> list[float]:
+def sweep(units: list[Unit], district: District) -> State:
     """Start every link at its most, then cut outlets going down and inlets going up."""
     links = [link for unit in units for link in unit.outlets]
     with trying(units):

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import simpy
@@ -42,7 +44,7 @@ class Unit(Part):
     _level = 0.0
     _has_state: ClassVar[bool] = False
     _node: Node
-    _base: dict[str, float]  # its totals at the warm-up
+    _base: Mapping[str, float] = MappingProxyType({})  # its totals at the warm-up
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -192,17 +194,19 @@ class Unit(Part):
 
     def repair(self, cause: str = "failure") -> None:
         """End one outage."""
-        if cause not in self._in_plant().outages:
+        node = self._in_plant()
+        if cause not in node.outages:
             raise ModelError(f"{self.name!r} cannot be repaired: it is not down for {cause!r}")
-        self._node.repair(cause)
+        node.repair(cause)
 
     def derate(self, factor: float, cause: str = "derating") -> None:
         """Multiply its rates by `factor`; 1 lifts it. The factors of different causes multiply."""
         node = self._in_plant()
-        factor = amount(factor, f"the factor that derates {self.name!r}")
+        if not (type(factor) is float and 0.0 <= factor <= 1.0):  # which needs no check
+            factor = amount(factor, f"the factor that derates {self.name!r}")
         if node.opaque and math.isinf(min(node.most_in, node.most_out)) and factor not in (0, 1):
             raise ModelError(f"{self.name!r} cannot be derated: it does not describe its limits")
-        node.derate(cause, factor)
+        node.derate(cause, factor + 0.0)
 
     # The plant's side.
 
@@ -230,11 +234,9 @@ class Unit(Part):
             raise ModelError(f"{type(self).__name__}.__init__ must call super().__init__(name)")
         engine = plant._engine
         self._node = Node(self.name, engine, engine.agenda)
-        self._hook = Hook(self)
-        self._balances_itself = _is_opaque(type(self))
-        self._base = {}
+        stateless = not (self._has_state or self._has("keeps_state"))
+        self._hook = Hook(self, _is_opaque(type(self)), stateless)
         self._accounted = self.level  # what it held at the warm-up, and what was put in by hand
-        self._events: dict[tuple[str, float], simpy.Event] = {}
         super()._join(plant)
         self._hook.describe()
 
@@ -247,9 +249,10 @@ class Unit(Part):
         self.changed()
 
     def _in_plant(self) -> Node:
-        if self._plant is None:
-            self.plant  # noqa: B018 - raises
-        return self._node
+        try:
+            return self._node
+        except AttributeError:
+            raise self._homeless() from None
 
     def _has(self, method: str) -> bool:
         return getattr(type(self), method) is not getattr(Unit, method)
@@ -267,6 +270,10 @@ class Unit(Part):
 
     def _totals(self) -> dict[str, float]:
         return {key: value - self._base.get(key, 0.0) for key, value in self._read().items()}
+
+    @cached_property
+    def _events(self) -> dict[tuple[str, float], simpy.Event]:
+        return {}
 
     def _level_event(self, gauge: str, level: float) -> simpy.Event:
         """Waiters for the same level get the same event, so that abandoned ones do not pile up."""

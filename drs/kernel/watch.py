@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Any
 
 from drs.checks import limit, number
 from drs.errors import ModelError, unknown
@@ -13,10 +14,8 @@ from drs.kernel.node import STORE, Node
 class Watch:
     """A pending call; see `Unit.watch`."""
 
-    __slots__ = ("_mark", "_node")
-
     def __init__(
-        self, node: Node, gauge: str, value: float, action: Callable[[], object], repeat: bool
+        self, node: Node, gauge: Any, value: Any, action: Callable[[], object], repeat: object
     ) -> None:
         if gauge not in GAUGES:
             raise unknown("gauge", gauge, GAUGES)
@@ -28,10 +27,10 @@ class Watch:
             )
         if code < ABOVE and repeat:
             raise ModelError(f"{node.name}: only a level can be watched again and again")
-        if not (type(value) is float and value > 0):  # a plain mass needs no check
+        if not (type(value) is float and value > 0.0):  # a plain mass needs no check
             value = (number if code >= ABOVE else limit)(value, f"the mark on {node.name!r}")
         self._node = node
-        self._mark = Mark(code, value, action, repeat)
+        self._mark = Mark(code, value, action, bool(repeat))
         node.add(self._mark)
 
     @property

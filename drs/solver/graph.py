@@ -36,8 +36,8 @@ class Site:
 
     def __init__(self, name: str) -> None:
         self.name = name
-        self.inlets: list[Arc] = []
-        self.outlets: list[Arc] = []
+        self.inlets = NO_ARCS
+        self.outlets = NO_ARCS
         self.take = INF  # limit on the sum of the inlets, unless an arc's cap already holds it
         self.give = INF
         self.holds = False  # it is more than a junction, so a loop with no feed begins here
