@@ -58,6 +58,15 @@ def test_simpy_stops_before_the_events_of_the_last_instant():
     assert (len(seen), env.peek()) == (1, math.inf)
 
 
+def test_simpy_keeps_its_time_and_its_queue_where_the_clock_reads_them():
+    env = simpy.Environment(3)
+    event = env.timeout(2)
+    assert env._queue == [(5, simpy.events.NORMAL, 0, event)]
+    assert next(env._eid) == 1
+    env._now = 4
+    assert env.now == 4
+
+
 def test_simpy_adds_the_delay_to_now_in_floats():
     env = simpy.Environment(0.1)
     env.schedule(signal(env, id), 0.5, 0.2)
