@@ -106,7 +106,7 @@ def test_rule_3_no_receiver_could_get_more_for_nothing(kind):
 def test_rule_3_plain_limits_give_the_maximum_flow(kind):
     for seed in SEEDS:
         oracle, flows = solved(kind, seed)
-        total = sum(oracle.receipts.values())
+        total = sum(oracle.receipts.values(), np.zeros(len(flows)))
         assert total @ flows == pytest.approx(oracle.most(total), abs=SLACK), seed
 
 
