@@ -50,6 +50,14 @@ def positive(value: object, what: str) -> float:
     return clean
 
 
+def fraction(value: object, what: str) -> float:
+    """From 0 to 1."""
+    clean = amount(value, what)
+    if clean > 1:
+        raise ModelError(f'{what} is {clean:g}; give a share from 0 to 1, such as 0.6 or "60%"')
+    return clean
+
+
 def count(value: object, what: str) -> int:
     """A whole number, zero or more."""
     clean = amount(value, what)

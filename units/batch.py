@@ -6,10 +6,10 @@ import math
 from collections.abc import Mapping
 
 import drs
-from drs.checks import positive
+from drs.checks import fraction, positive
 from drs.dimensions import Amount, Duration, Number
 from drs.randomness import distribution
-from units.branches import flag, fraction, name_or_none, only, sources, wasting
+from units.branches import flag, name_or_none, only, sources, wasting
 
 
 def _size(value: object, what: str) -> drs.Distribution:

@@ -7,18 +7,10 @@ from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 import drs
-from drs.checks import amount, count, limit
+from drs.checks import count, limit
 from drs.errors import unknown
 
 T = TypeVar("T")
-
-
-def fraction(value: object, what: str) -> float:
-    """A number from 0 to 1."""
-    clean = amount(value, what)
-    if clean > 1:
-        raise drs.ModelError(f"{what} is {clean:g}; give a share from 0 to 1, such as 0.02 for 2%")
-    return clean
 
 
 def flag(value: object, what: str) -> bool:

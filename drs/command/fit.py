@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import argparse
 import io
-import json
 import sys
 from itertools import pairwise
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from drs.command.common import print_json
 from drs.errors import ModelError, listing, unknown
 
 if TYPE_CHECKING:
@@ -62,7 +62,10 @@ def main(args: argparse.Namespace) -> int:
     if args.plot:
         _save_plot(fits, args.plot, label)
     empty = values.count(None)
-    print(_as_json(fits, unit, empty) if args.json else _as_text(fits, label, unit, empty))
+    if args.json:
+        print_json(_as_dict(fits, unit, empty))
+    else:
+        print(_as_text(fits, label, unit, empty))
     for warning in fits.warnings:
         print(f"warning: {warning}", file=sys.stderr)
     return 0
@@ -152,14 +155,14 @@ def _as_text(fits: Fits, label: str, unit: str, empty: int) -> str:
     return "\n".join([*lines, advice, fits.best.line(unit)])
 
 
-def _as_json(fits: Fits, unit: str, empty: int) -> str:
+def _as_dict(fits: Fits, unit: str, empty: int) -> dict[str, Any]:
     ranking = [
         {"keys": f.keys, "line": f.line(unit), "bic": f.bic, "gap": f.gap, "good": f.good}
         for f in fits.ranking
     ]
     counts = {"observations": len(fits.values), "empty": empty, "step": fits.step}
     found = {"ranking": ranking, "empirical": fits.empirical, "warnings": fits.warnings}
-    return json.dumps({"format": 1, **counts, "unit": unit or None, **found})
+    return {**counts, "unit": unit or None, **found}
 
 
 def _save_plot(fits: Fits, path: str, label: str) -> None:

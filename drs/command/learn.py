@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import argparse
-import json
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from drs.command.common import print_json
 from drs.errors import ModelError
 
 if TYPE_CHECKING:
@@ -57,7 +57,7 @@ def main(args: argparse.Namespace) -> int:
     network.save(args.out)
     report.plot(plot)
     if args.json:
-        print(json.dumps(report.as_dict() | {"file": str(args.out), "plot": str(plot)}))
+        print_json(report.as_dict() | {"file": str(args.out), "plot": str(plot)})
     else:
         print(f"{report}\nWrote {args.out} and {plot}.")
     return 0

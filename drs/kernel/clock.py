@@ -106,10 +106,6 @@ class Clock:
         self.unsettled = True
         self._ask()
 
-    def wake_now(self) -> None:
-        """Fire the timers that are due before any process goes on."""
-        self._wake_at(self.now)
-
     def flush(self) -> None:
         """Bring the rates up to date at once, because someone is reading them."""
         if self.frozen:

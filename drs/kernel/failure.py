@@ -4,21 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from drs.checks import number
+from drs.checks import fraction, number
 from drs.dimensions import Duration, Number
 from drs.errors import ModelError, unknown
 from drs.kernel.breakdown import Breakdown
 from drs.kernel.fault import Fault, crew_of
 from drs.kernel.marks import MASS_IN, MASS_OUT, WORKING_TIME
-from drs.kernel.outages import (
-    Names,
-    Stoppable,
-    each_machine,
-    fraction,
-    part_name,
-    part_names,
-    stoppable,
-)
+from drs.kernel.outages import Names, Stoppable, each_machine, part_name, part_names, stoppable
 from drs.kernel.part import Part, Setting
 from drs.kernel.unit import Unit
 from drs.randomness import distribution

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Protocol, runtime_checkable
 
-from drs.checks import amount
 from drs.errors import ModelError, unknown
 from drs.kernel.part import Part
 from drs.kernel.unit import Unit
@@ -43,14 +42,6 @@ def part_name(part: object, what: str) -> str | None:
     if not isinstance(part, Part):
         raise ModelError(f"{what} must be one name, not {part!r}")
     return part.name
-
-
-def fraction(value: object, what: str) -> float:
-    """From 0 to 1."""
-    clean = amount(value, what)
-    if clean > 1:
-        raise ModelError(f'{what} is {clean:g}; give a share from 0 to 1, such as 0.6 or "60%"')
-    return clean
 
 
 def stoppable(name: str, by: Part) -> Stoppable:

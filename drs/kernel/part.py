@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar, overload
 
@@ -124,9 +125,12 @@ class Part:
         """Start its statistics afresh, and change nothing else."""
 
 
-def snake_case(name: str) -> str:
-    import re
+def natural(name: str) -> str:
+    """A key that sorts "failure_2" before "failure_10"."""
+    return re.sub("[0-9]+", lambda digits: digits[0].zfill(12), name) + "\0" + name
 
+
+def snake_case(name: str) -> str:
     return re.sub(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", "_", name).lower()
 
 

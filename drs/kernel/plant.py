@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 import time
 from bisect import insort
 from collections import Counter
@@ -25,7 +24,7 @@ from drs.kernel.engine import Engine
 from drs.kernel.layout import Layout, lay_out
 from drs.kernel.node import BOUNDARY, STORE
 from drs.kernel.options import imposed
-from drs.kernel.part import Part
+from drs.kernel.part import Part, natural
 from drs.kernel.ports import check_ports
 from drs.kernel.reminder import Timer
 from drs.kernel.result import Logs, Metrics, Result
@@ -329,7 +328,7 @@ class Plant:
             self._engine.at(self._warmer, self.warmup)
         while self._waiting:
             parts, self._waiting = self._waiting, []
-            parts.sort(key=lambda part: (not isinstance(part, Unit), _natural(part.name)))
+            parts.sort(key=lambda part: (not isinstance(part, Unit), natural(part.name)))
             for part in parts:
                 if isinstance(part, Unit):
                     check_ports(part)
@@ -353,11 +352,6 @@ class Plant:
 
     def _units_of(self, nodes: list[Any]) -> list[Any]:
         return [self._parts[node.name] for node in nodes]
-
-
-def _natural(name: str) -> str:
-    """A key that sorts "failure_2" before "failure_10"."""
-    return re.sub("[0-9]+", lambda digits: digits[0].zfill(12), name) + "\0" + name
 
 
 def _gains(unit: Unit, metrics: Metrics) -> tuple[float, float]:

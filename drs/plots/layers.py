@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations, pairwise
 
-from drs.kernel.plant import _natural
+from drs.kernel.part import natural
 
 Pair = tuple[str, str]
 
@@ -33,8 +33,8 @@ def depths(names: Sequence[str], links: Sequence[Pair]) -> dict[str, int]:
     import networkx as nx
 
     graph = nx.DiGraph()
-    graph.add_nodes_from(sorted(names, key=_natural))
-    graph.add_edges_from(sorted(links, key=lambda pair: [*map(_natural, pair)]))
+    graph.add_nodes_from(sorted(names, key=natural))
+    graph.add_edges_from(sorted(links, key=lambda pair: [*map(natural, pair)]))
     root = object()
     graph.add_edges_from([(root, n) for n in sorted(graph, key=lambda n: graph.in_degree(n) > 0)])
     walk = list(nx.dfs_preorder_nodes(graph, root))[1:]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from drs.errors import ModelError
-from drs.kernel.plant import _natural
+from drs.kernel.part import natural
 from drs.plots import style
 from drs.plots.runs import Run, chosen, measure, result_of, window
 from drs.plots.series import Array, band, clipped, level_line
@@ -38,7 +38,7 @@ def levels(
     holders = list(peaks[peaks > 0].sort_values(ascending=False, kind="stable").index)
     if units is None and not holders:
         raise ModelError("no unit of this run held any material, so there is no level to show")
-    names = sorted(holders[:MOST_LANES], key=_natural)
+    names = sorted(holders[:MOST_LANES], key=natural)
     names = names if units is None else chosen("unit", units, list(peaks.index))
     span = window(start, end, trace["time"].min(), trace["time"].max())
     lines = [clipped(*level_line(trace[trace["unit"] == name]), *span) for name in names]

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from drs.errors import ModelError
-from drs.kernel.plant import _natural
+from drs.kernel.part import natural
 from drs.kernel.result import Result
 from drs.plots import style
 from drs.plots.runs import Run, chosen, measure, result_of, window
@@ -72,7 +72,7 @@ def gantt(
     if end is None and (cut := _readable(log, low)) < low + 0.75 * (high - low):
         high = cut
     log = log[log["start"] < high]
-    vehicles = sorted(log["vehicle"].unique(), key=_natural)
+    vehicles = sorted(log["vehicle"].unique(), key=natural)
     shown = vehicles[:MOST_ROWS] if end is None else vehicles
     log = log[log["vehicle"].isin(shown)]
     ax = style.axes(ax, min(1.2 + len(shown) * (0.28 if len(shown) <= 20 else 0.17), 40))

@@ -1,7 +1,36 @@
 """Short ways to build the small plants that tests need."""
 
+import math
+
 import drs
 from units import Sink, Source, Tank, Valve
+
+
+class Skip(drs.Unit):
+    """A black box that fills to 10, and then tips until it is empty."""
+
+    def __init__(self, name):
+        super().__init__(name)
+        self.tipping = False
+
+    def flow_error(self):
+        return self.inflow if self.tipping else -self.outflow
+
+    def reduce_outlet(self):
+        self.outlets[0].rate = 0
+
+    def reduce_inlet(self):
+        self.inlets[0].rate = 0
+
+    def update(self, dt):
+        self.level += (self.inflow - self.outflow) * dt
+        if self.next_change() <= 0:
+            self.tipping = not self.tipping
+
+    def next_change(self):
+        if self.tipping:
+            return self.level / self.outflow if self.outflow else math.inf
+        return (10 - self.level) / self.inflow if self.inflow else math.inf
 
 
 def plant_of(*routes, **options):

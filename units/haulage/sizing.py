@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import drs
 from drs import checks
-from drs.kernel.outages import fraction
+from drs.checks import fraction
 
 #: So many runs of each size find where to begin.
 PILOT = 3

@@ -6,8 +6,9 @@ import math
 
 import drs
 from drs import checks
+from drs.checks import fraction
 from drs.dimensions import Duration, Number, Time
-from drs.kernel.outages import Names, fraction, part_names
+from drs.kernel.outages import Names, part_names
 from drs.randomness import distribution
 from units.calendar.pool import find
 from units.haulage.site import Bays, Doing

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 
 import drs
-from drs.checks import amount, limit, positive
+from drs.checks import amount, fraction, limit, positive
 from drs.dimensions import Mass, Number, Time
-from units.branches import flag, fraction, name_of, name_or_none
+from units.branches import flag, name_of, name_or_none
 
 
 class Controller(drs.Part):

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 
 import drs
-from drs.checks import limit
+from drs.checks import fraction, limit
 from drs.dimensions import Number, Rate
-from units.branches import fraction, name_of, wasting
+from units.branches import name_of, wasting
 
 
 class Spillage(drs.Unit):

@@ -7,7 +7,7 @@ from pytest import approx
 
 import drs
 import networks
-from plants import at, plant_of
+from plants import Skip, at, plant_of
 from units import Batch, Combiner, Conveyor, Divider, Loader, Sink, Source, Tank, Unloader, Valve
 
 
@@ -27,33 +27,6 @@ class Gate(drs.Unit):
 
     def reduce_inlet(self):
         self.inlets[0].rate = min(self.inflow, self.outflow)
-
-
-class Bucket(Gate):
-    """Fills to 10, then tips until it is empty."""
-
-    def __init__(self, name):
-        super().__init__(name)
-        self.level = 0.0
-        self.tipping = False
-
-    def flow_error(self):
-        return self.inflow if self.tipping else -self.outflow
-
-    def reduce_outlet(self):
-        self.outlets[0].rate = 0
-
-    def reduce_inlet(self):
-        self.inlets[0].rate = 0
-
-    def update(self, dt):
-        self.level += (self.inflow - self.outflow) * dt
-        if self.level >= 10 or (self.tipping and self.level <= 0):
-            self.tipping = not self.tipping if self.next_change() <= 0 else self.tipping
-
-    def next_change(self):
-        gap, rate = (self.level, self.outflow) if self.tipping else (10 - self.level, self.inflow)
-        return gap / rate if rate else math.inf
 
 
 def test_a_box_limits_a_line_of_unlimited_units():
@@ -79,7 +52,7 @@ def test_setting_a_plain_attribute_takes_effect_at_once():
 
 
 def test_a_box_with_state_predicts_its_own_events():
-    plant, seen = plant_of([Source("feed", 3), Bucket("bucket"), Sink("out", 7)]), []
+    plant, seen = plant_of([Source("feed", 3), Skip("bucket"), Sink("out", 7)]), []
     at(plant, 1, lambda: seen.append(plant["bucket"].level))
     cycle = 10 / 3 + 10 / 7
     metrics = plant.run(20 * cycle + 1).metrics

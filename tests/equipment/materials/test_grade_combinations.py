@@ -1,6 +1,5 @@
 """Materials with the other themes. Each component balances, and the grades are worked by hand."""
 
-import math
 import tomllib
 from pathlib import Path
 
@@ -8,6 +7,7 @@ import pytest
 
 import drs
 from drs.files.assembly import assemble
+from plants import Skip
 from units import Sink, Source
 from units.materials import Materials
 
@@ -175,33 +175,6 @@ large = { count = 3, payload = 100, haul = 4, back = 3 }
 """)
     assert metrics["chute.total_out.fe"] == close(450 * 0.6 + 300 * 0.1)
     assert metrics["mill.total_in.fe"] == close(450 * 0.6 + 300 * 0.1)
-
-
-class Skip(drs.Unit):
-    """A black box that fills to 10, and then tips until it is empty."""
-
-    def __init__(self, name):
-        super().__init__(name)
-        self.tipping = False
-
-    def flow_error(self):
-        return self.inflow if self.tipping else -self.outflow
-
-    def reduce_outlet(self):
-        self.outlets[0].rate = 0
-
-    def reduce_inlet(self):
-        self.inlets[0].rate = 0
-
-    def update(self, dt):
-        self.level += (self.inflow - self.outflow) * dt
-        if self.next_change() <= 0:
-            self.tipping = not self.tipping
-
-    def next_change(self):
-        if self.tipping:
-            return self.level / self.outflow if self.outflow else math.inf
-        return (10 - self.level) / self.inflow if self.inflow else math.inf
 
 
 @pytest.mark.parametrize(("reclaim", "fe"), [("mixed", 2), ("fifo", 3), ("lifo", 1)])
