@@ -19,12 +19,30 @@ class Link:
         self.source = source
         self.target = target
         self._clock = clock
-        self._rate = 0.0
+        self._own = 0.0  # a rate that stands in for its chain's, until that is next shown
+        self._is_loose = True
         self._chain: Chain | None = None
         self._before = 0.0  # moved under earlier layouts
 
     def __repr__(self) -> str:
         return f"<Link {self.source.name} -> {self.target.name}>"
+
+    @property
+    def _rate(self) -> float:
+        chain = self._chain
+        return self._own if self._is_loose or chain is None else chain.flow
+
+    @_rate.setter
+    def _rate(self, rate: float) -> None:
+        self._own = rate
+        self._is_loose = True
+        if self._chain is not None:
+            self._chain.has_loose = True
+
+    def _join(self, chain: Chain) -> None:
+        rate, self._before = self._rate, self.total
+        self._chain = chain
+        self._rate = rate
 
     @property
     def rate(self) -> Any:
@@ -63,7 +81,8 @@ class Zone:
         self.key: Any = array("d")  # all that its rates depend on
         self.dirty = False
         self.visit = 0
-        self.district: Any = None  # the district of this zone alone
+        self.alone: Any = None  # the district of this zone alone
+        self.district: Any = None  # the one that it is in now, or None if that must be found
 
     def new_slot(self) -> int:
         self.key.append(-1.0)
@@ -72,6 +91,7 @@ class Zone:
 
 #: The zone of a chain that is not laid out yet.
 NOWHERE: Final = Zone(-1)
+UNSHOWN: Final[list[object]] = [None]
 
 
 class Chain(Arc):
@@ -79,27 +99,31 @@ class Chain(Arc):
 
     def __init__(self, start: Node, inner: list[Node], end: Node, links: list[Link]) -> None:
         super().__init__(start, end)
-        self.start = start
-        self.inner = inner
-        self.end = end
-        self.links = links
-        self.clock = start.clock
-        self.index = 0
-        self.zone = NOWHERE
-        self.cap_slot = 0
-        self.start_slot = -1  # where the sites' codes stand in the zone's key; see Layout
-        self.end_slot = -1
-        self.offer = INF  # what a black box at the start will give
-        self.accept = INF  # what a black box at the end will take
-        self.own = INF  # its cap without those two
-        self.solved: object = None  # its number in the last solved state
         self.flow = 0.0
         self.shown_pressed = False
         self.pressing = False  # material stands at its outlet
         self.stale = True
+        self.is_restated = False
+        self.has_loose = False  # one of its links has a rate of its own
+        self.start = start
+        self.inner = inner
+        self.end = end
+        self.clock = start.clock
         self.moved = 0.0
         self.since = start.clock.now
         self.since_late = start.clock.late
+        self.restated_before: Chain | None = None
+        self.shown = UNSHOWN  # its district's numbers as last put into effect
+        self.place = 0  # among those
+        self.zone = NOWHERE
+        self.offer = INF  # what a black box at the start will give
+        self.accept = INF  # what a black box at the end will take
+        self.own = INF  # its cap without those two
+        self.cap_slot = 0
+        self.start_slot = -1  # where the sites' codes stand in the zone's key; see Layout
+        self.end_slot = -1
+        self.links = links
+        self.index = 0
 
     def own_cap(self) -> float:
         """The least of its units' limits, and of its sites' where it is their only arc."""
@@ -149,8 +173,10 @@ class Chain(Arc):
         self.moved = self.moved_by_now()
         self.since = self.clock.now
         self.since_late = self.clock.late
-        for link in self.links:
-            link._rate = flow
+        if self.has_loose:
+            self.has_loose = False
+            for link in self.links:
+                link._is_loose = False
         self.flow = flow
         self.shown_pressed = pressed
         self.pressing = blocked

@@ -74,8 +74,8 @@ class Clock:
         now = _float(time)
         if now != self.now:
             self.now = now
-            timers = self.heap.timers
-            self.late = timers[0].late if timers and timers[0].when == now else 0.0
+            first = self.heap.first
+            self.late = first.late if first.when == now else 0.0
 
     def after(self, timer: Timer, delay: float) -> None:
         """Set the timer `delay` from now. An infinite delay clears it."""
@@ -119,8 +119,7 @@ class Clock:
             self._work(False)
 
     def _due(self) -> bool:
-        timers = self.heap.timers
-        return len(timers) > 0 and timers[0].when <= self.now
+        return self.heap.first.when <= self.now and self.heap.first.is_set
 
     def _ask(self) -> None:
         if not (self.active or self._asked):
@@ -164,7 +163,7 @@ class Clock:
                 self.settle()
             while True:
                 while self._due():
-                    timer = heap.timers[0]
+                    timer = heap.first
                     heap.remove(timer)
                     self.events += 1
                     self.guard.count(timer.name, self.now)
@@ -180,8 +179,8 @@ class Clock:
             self.active = False
         if self.unsettled:
             self._ask()
-        elif heap.timers:
-            self._wake_at(heap.timers[0].when)
+        elif heap.first.is_set:
+            self._wake_at(heap.first.when)
 
     def _leap(self) -> bool:
         """Go straight to the next timer, if SimPy has nothing to do until after it.
@@ -189,9 +188,7 @@ class Clock:
         This saves a trip through SimPy's queue. Someone who steps the environment would be taken
         past the time that `peek` gave, so it is only for runs that the plant itself drives.
         """
-        if not self.heap.timers:
-            return False
-        timer = self.heap.timers[0]
+        timer = self.heap.first
         if timer.when >= self._peek():
             return False
         self.env._now = self.now = timer.when
@@ -212,7 +209,9 @@ class Clock:
 
 def _is_plain(env: Any) -> bool:
     """Whether its queue is SimPy's own, so that the calls to `peek` and `schedule` can be saved."""
-    return type(env) is simpy.Environment and not {"peek", "schedule"} & vars(env).keys()
+    plain = simpy.Environment
+    own = [getattr(method, "__func__", None) for method in (env.peek, env.schedule)]
+    return type(env) is plain and own == [plain.peek, plain.schedule]
 
 
 def _float(time: Any) -> float:

@@ -7,7 +7,6 @@ from typing import Any, Final, cast
 
 from drs.kernel.chain import Chain, Zone
 from drs.kernel.node import STORE, Node
-from drs.kernel.sites import joins
 from drs.solver.graph import Arc
 from drs.solver.region import Region
 
@@ -38,8 +37,17 @@ class District:
         self.boxes = [node for node in sites if node.opaque]
         self.places: dict[Arc, int] = {chain: index for index, chain in enumerate(self.chains)}
         self.memo: dict[bytes, State] = {}
+        self.shown: list[object] = []  # the numbers that its chains have now, or else None
         keys = [zone.key for zone in zones]
         self._read_key: Any = keys[0].tobytes if len(keys) == 1 else partial(b"".join, keys)
+
+    def gather(self) -> None:
+        """Become the district of its zones."""
+        self.shown = [None] * len(self.chains)
+        for place, chain in enumerate(self.chains):
+            chain.shown, chain.place = self.shown, place
+        for zone in self.zones:
+            zone.district = self
 
     def key(self) -> bytes:
         return cast(bytes, self._read_key())
@@ -65,17 +73,20 @@ class Districts:
         self.misses = 0
         self._numbers: dict[object, Any] = {0.0: 0.0}  # never -0.0, which is equal to it
 
-    def around(self, zone: Zone) -> list[Zone]:
-        """The zone, and all that are joined to it now."""
-        if zone.district is not None and not any(joins(node) for node in zone.bridges):
-            return cast(District, zone.district).zones
+    def around(self, zone: Zone, whole: bool) -> District:
+        """The district of the zone and all that are joined to it now, or of the `whole` plant."""
+        if zone.district is None:
+            self._of(self.zones if whole else self._joined(zone)).gather()
+        return cast(District, zone.district)
+
+    def _joined(self, zone: Zone) -> list[Zone]:
         self.visit += 1
         zone.visit = self.visit
         zones = [zone]
         index = 0
         while index < len(zones):
             for node in zones[index].bridges:
-                if joins(node) and node.inlets and node.outlets:
+                if node.joined and node.inlets and node.outlets:
                     self._reach(node.inlets[0], zones)
                     self._reach(node.outlets[0], zones)
             index += 1
@@ -87,11 +98,11 @@ class Districts:
             zone.visit = self.visit
             zones.append(zone)
 
-    def of(self, zones: list[Zone]) -> District:
+    def _of(self, zones: list[Zone]) -> District:
         if len(zones) == 1:
-            if zones[0].district is None:
-                zones[0].district = District(zones)
-            return cast(District, zones[0].district)
+            if zones[0].alone is None:
+                zones[0].alone = District(zones)
+            return cast(District, zones[0].alone)
         indices = tuple(sorted([zone.index for zone in zones]))
         district = self.known.get(indices)
         if district is None:
@@ -129,8 +140,25 @@ class Districts:
         self.known.clear()
         self._numbers = {0.0: 0.0}
         for zone in self.zones:
-            if zone.district is not None:
-                cast(District, zone.district).memo.clear()
+            zone.district = None
+            if zone.alone is not None:
+                cast(District, zone.alone).memo.clear()
+
+
+def rejoin(node: Node) -> None:
+    """Note whether the rates on one side of a site depend on those on the other."""
+    joined = node.opaque or node.held or not (node.keeps and node.draws)
+    if joined != node.joined:
+        node.joined = joined
+        if node.inlets and node.outlets:
+            _dissolve(cast(Chain, node.inlets[0]).zone)
+            _dissolve(cast(Chain, node.outlets[0]).zone)
+
+
+def _dissolve(zone: Zone) -> None:
+    if zone.district is not None:
+        for each in cast(District, zone.district).zones:
+            each.district = None
 
 
 def _index(chain: Chain) -> int:

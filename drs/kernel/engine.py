@@ -8,7 +8,7 @@ from drs.errors import SimulationError, listing
 from drs.kernel.chain import Chain, Zone
 from drs.kernel.clock import Clock
 from drs.kernel.collector import uncollected
-from drs.kernel.district import PRESSED, District, Districts, State
+from drs.kernel.district import PRESSED, District, Districts, State, rejoin
 from drs.kernel.node import Agenda, Node
 from drs.kernel.sites import encode, is_held, refresh
 from drs.kernel.stack import Stack
@@ -29,7 +29,7 @@ class Engine(Clock):
         self.observers: list[Any] = []
         self.solves = 0
         self._dirty: Stack[Zone] = Stack()
-        self._restated: Stack[Chain] = Stack()  # their states may change, if not their rates
+        self._restated: Chain | None = None  # the last of those whose states may change
         self._stirred: Node | None = None  # the last of the sites whose rates may have changed
         self._shown: list[Node] = []  # for the observers
 
@@ -37,7 +37,7 @@ class Engine(Clock):
         agenda = self.agenda
         self.frozen += 1
         try:
-            while agenda.rebuild or agenda.touched.size or agenda.stale.size or self._dirty.size:
+            while self._has_work():
                 if agenda.rebuild:
                     with uncollected():
                         self._rebuild()
@@ -45,16 +45,20 @@ class Engine(Clock):
                 else:
                     self._solve_changes()
                 self._restate()
-                if not agenda.touched.size:
+                if agenda.touched is None:
                     self._predict()
             self.unsettled = False
         finally:
             self.frozen -= 1
 
+    def _has_work(self) -> bool:
+        agenda = self.agenda
+        waiting = agenda.touched is not None or agenda.stale is not None
+        return waiting or agenda.rebuild or self._dirty.size > 0
+
     def _solve_changes(self) -> None:
-        touched = self.agenda.touched
-        while touched.size:
-            self._absorb(touched.pop())
+        while (node := self.agenda.next_touched()) is not None:
+            self._absorb(node)
         if self._dirty.size:
             self._solve_dirty()
 
@@ -71,8 +75,8 @@ class Engine(Clock):
         self._dirty = Stack()
         for zone in self.layout.zones:
             self.disturb(zone)
-        while self.agenda.touched.size:
-            self.agenda.touched.pop().is_touched = False
+        while self.agenda.touched is not None:
+            self.agenda.next_touched()
         for node in self.layout.nodes:
             node.take_stock()
         for chain in self.layout.chains:
@@ -81,7 +85,6 @@ class Engine(Clock):
             self._absorb_site(node)
 
     def _absorb(self, node: Node) -> None:
-        node.is_touched = False
         node.take_stock()
         if node.arc is not None:
             self._absorb_chain(cast(Chain, node.arc))
@@ -93,12 +96,17 @@ class Engine(Clock):
             self.disturb(chain.zone)
         if not chain.stale:
             chain.stale = True
-            self._restated.push(chain)
+            chain.shown[chain.place] = None
+            if not chain.is_restated:
+                chain.is_restated = True
+                chain.restated_before = self._restated
+                self._restated = chain
 
     def _absorb_site(self, node: Node) -> None:
         if node.splits_stale and self.layout.resolve_splits(node):
             self.districts.forget()
         changed = encode(node) or node.opaque
+        rejoin(node)
         for arc in node.inlets:
             chain = cast(Chain, arc)
             self._absorb_chain(chain)
@@ -142,8 +150,7 @@ class Engine(Clock):
     def _solve_around(self, zone: Zone) -> None:
         districts = self.districts
         while True:
-            zones = districts.around(zone) if self.sweep is None else districts.zones
-            district = districts.of(zones)
+            district = districts.around(zone, self.sweep is not None)
             self._free_stores(district)
             if self.sweep is not None:
                 state: State = self.sweep(district)
@@ -155,14 +162,17 @@ class Engine(Clock):
                 break
         for each in district.zones:
             each.dirty = False
-        self._take_all(district.chains, state)
+        self._take_all(district, state)
 
-    def _take_all(self, chains: list[Chain], state: tuple[Any, ...]) -> None:
+    def _take_all(self, district: District, state: tuple[Any, ...]) -> None:
         """The memo's states share their numbers, so most of them need not even be read."""
-        for chain, value in zip(chains, state):  # noqa: B905 - strict is not compiled
-            if value is not chain.solved or chain.stale:
-                chain.solved = value
-                self._take(chain, value)
+        shown, place = district.shown, 0
+        for before in shown:
+            value = state[place]
+            if value is not before:
+                shown[place] = value
+                self._take(district.chains[place], value)
+            place += 1  # noqa: SIM113 - quicker when compiled
 
     def _take(self, chain: Chain, value: float) -> None:
         flow = max(value, 0.0)
@@ -192,6 +202,7 @@ class Engine(Clock):
                 held = held or is_held(node, outflow)
         for node in district.feeders:
             node.held = held and node.pace > 0.0
+            rejoin(node)
             wider = wider or (node.held and node not in district.region.heads)
         return wider
 
@@ -203,8 +214,9 @@ class Engine(Clock):
             self._shown.extend(chain.inner)
 
     def _restate(self) -> None:
-        while self._restated.size:
-            chain = self._restated.pop()
+        while (chain := self._restated) is not None:
+            self._restated = chain.restated_before
+            chain.restated_before, chain.is_restated = None, False
             if chain.stale:
                 self._show(chain, chain.flow, chain.shown_pressed)
         if self.observers:
@@ -221,9 +233,8 @@ class Engine(Clock):
                 observer(shown)
 
     def _predict(self) -> None:
-        stale = self.agenda.stale
-        while stale.size:
-            stale.pop().predict()
+        while (node := self.agenda.next_stale()) is not None:
+            node.predict()
 
 
 def _in_turn(last: Node | None) -> list[Node]:

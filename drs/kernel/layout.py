@@ -82,8 +82,7 @@ def _follow(link: Link, ring: Unit | None) -> None:
     inner = [each.source._node for each in links[1:]]
     chain = Chain(links[0].source._node, inner, link.target._node, links)
     for each in links:
-        each._before = each.total
-        each._chain = chain
+        each._join(chain)
     for node in inner:
         node.arc = chain
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import abstractmethod
 from typing import Final
 
 from drs.kernel.clock import Clock
@@ -14,12 +15,22 @@ DOWN: Final = 3
 IDLE: Final = 4
 STATES: Final = ("working", "starved", "blocked", "down", "idle")
 
+#: Most units never fail, and share this. It is never changed.
+NO_OUTAGES: Final[list[str]] = []
+
 
 class Meter(Site):
     """Rates, state and level now, and their integrals up to `since`."""
 
     def __init__(self, name: str, clock: Clock) -> None:
         super().__init__(name)
+        self.down: dict[str, float] = {}
+        self.outages = NO_OUTAGES  # the oldest is charged with the time down
+        self.floor = 0.0
+        self.ceiling = 0.0
+        self.area = 0.0
+        self.idle = clock.now - clock.start
+        # What every change of rate needs comes last, and first in a Node: so it lies together.
         self.clock = clock
         self.since = clock.now
         self.since_late = clock.late
@@ -27,18 +38,16 @@ class Meter(Site):
         self.outflow = 0.0
         self.net = 0.0  # the level's rate of change; 0 but in a store
         self.state = IDLE
-        self.outages: list[str] = []  # the oldest is charged with the time down
         self.level = 0.0
-        self.floor = 0.0
-        self.ceiling = 0.0
         self.total_in = 0.0
         self.total_out = 0.0
-        self.area = 0.0
         self.working = 0.0
         self.starved = 0.0
         self.blocked = 0.0
-        self.idle = clock.now - clock.start
-        self.down: dict[str, float] = {}
+
+    @abstractmethod
+    def sync(self) -> None:
+        """Bring the totals up to now. Call it before any rate, state or bound changes."""
 
     def lag(self) -> float:
         """The time since the totals last moved."""

@@ -7,8 +7,7 @@ from typing import Any, Final
 from drs.kernel.clock import Clock
 from drs.kernel.guard import Bounces, runaway
 from drs.kernel.marks import ABOVE, EMPTY, FULL, MASS_IN, MASS_OUT, WORKING_TIME, Mark
-from drs.kernel.meter import DOWN, IDLE, WORKING, Meter
-from drs.kernel.stack import Stack
+from drs.kernel.meter import DOWN, IDLE, NO_OUTAGES, WORKING, Meter
 from drs.kernel.timers import Timer
 from drs.solver.graph import CLOSE, INF, Arc
 
@@ -19,14 +18,35 @@ BOUNDARY: Final = 2
 #: A process's time is a float. So its changes are only placed to about this share of the time.
 JITTER: Final = 1e-15
 
+#: What a node holds until it needs one of its own. All share them, so they are never changed.
+NO_MARKS: Final[list[Mark]] = []
+NO_ONSETS: Final[list[float]] = []
+NO_FACTORS: Final[dict[str, float]] = {}
+
 
 class Agenda:
-    """The nodes that the next solve must attend to."""
+    """The nodes that the next solve must attend to. Each leads to the one that came before it."""
 
     def __init__(self) -> None:
-        self.touched: Stack[Node] = Stack()  # their limits have changed
-        self.stale: Stack[Node] = Stack()  # their predictions are out of date
+        self.touched: Node | None = None  # their limits have changed
+        self.stale: Node | None = None  # their predictions are out of date
         self.rebuild = True  # the layout is out of date
+
+    def next_touched(self) -> Node | None:
+        node = self.touched
+        if node is not None:
+            self.touched = node.touched_before
+            node.touched_before = None
+            node.is_touched = False
+        return node
+
+    def next_stale(self) -> Node | None:
+        node = self.stale
+        if node is not None:
+            self.stale = node.stale_before
+            node.stale_before = None
+            node.is_stale = False
+        return node
 
 
 class Due(Timer):
@@ -46,49 +66,52 @@ class Node(Meter):
 
     def __init__(self, name: str, clock: Clock, agenda: Agenda) -> None:
         super().__init__(name, clock)
-        self.agenda = agenda
+        self.marks = NO_MARKS
         self.hook: Any = None  # the unit's own update and prediction, if it has any
-        # What the unit says of itself.
-        self.kind = THROUGH
-        self.opaque = False  # a black box: its balance methods have the last word
-        self.most_in = INF
-        self.most_out = INF
+        self.intake = INF  # this and `output` are its limits after outages and derating
         self.rest = -1  # its state while nothing moves, or -1 to have that worked out
-        self.splits: Any = (None, None)
-        self.splits_stale = True
-        self.splits_code = 0  # 0 until they are numbered
-        # The limits after outages and derating.
-        self.onsets: list[float] = []  # when each of its outages began
-        self.factors: dict[str, float] = {}
-        self.factor = 1.0
-        self.intake = INF
         self.output = INF
-        self.may_keep = False
-        self.may_draw = False
-        # Its place in the layout.
-        self.arc: Arc | None = None  # the chain that it is a plain limit in
-        self.held = False  # it is a belt that its outlet slows
-        self.codes: dict[object, int] | None = None  # only a site needs them
-        self.code = 0
-        self.codes_used = 0
+        self.kind = THROUGH
+        self.agenda = agenda
         self.is_touched = False
         self.is_stale = False
         self.is_stirred = False
+        self.may_keep = False
+        self.may_draw = False
+        self.opaque = False  # a black box: its balance methods have the last word
+        self.held = False  # it is a belt that its outlet slows
+        self.joined = False  # the rates on its two sides depend on each other
         self.stirred_before: Node | None = None
+        self.stale_before: Node | None = None
+        self.touched_before: Node | None = None
+        self.arc: Arc | None = None  # the chain that it is a plain limit in
+        # What the unit says of itself, and what is done to it.
+        self.most_in = INF
+        self.most_out = INF
+        self.factor = 1.0
+        self.factors = NO_FACTORS
+        self.onsets = NO_ONSETS  # when each of its outages began
+        self.splits: Any = (None, None)
+        self.splits_stale = True
         # Its next change.
-        self.marks: list[Mark] = []
-        self.peak = 0.0  # the size of the level lately, for tolerances
         self.lands = False
-        self.landing = 0.0
-        self.counting: Mark | None = None
-        self.owed = INF  # time left to the unit's own change
-        self.own = False  # the timer is set for that change
-        self.bounces: dict[bool, Bounces] = {}  # by whether the level rises
+        self.own = False  # the timer is set for the unit's own change
         self.timer = Due(name)
+        self.counting: Mark | None = None
+        self.peak = 0.0  # the size of the level lately, for tolerances
+        self.landing = 0.0
+        self.owed = INF  # time left to the unit's own change
+        self.bounces: dict[bool, Bounces] | None = None  # by whether the level rises
+        # A site's settings, numbered for the memo.
+        self.splits_code = 0  # 0 until they are numbered
+        self.code = 0
+        self.coded_pace = 0.0
+        self.coded_footing = 0
+        self.codes: dict[object, int] | None = None
+        self.codes_used = 0
         self.timer.node = self
 
     def sync(self) -> None:
-        """Bring the totals up to now. Call it before any rate, state or bound changes."""
         if self.since == self.clock.now:
             return
         dt = self.lag()
@@ -116,14 +139,16 @@ class Node(Meter):
         self.clock.guard.count(self.name, self.clock.now)
         if not self.is_touched:
             self.is_touched = True
-            self.agenda.touched.push(self)
+            self.touched_before = self.agenda.touched
+            self.agenda.touched = self
             self.clock.unsettle()
 
     def outdate(self) -> None:
         """Note that its prediction is out of date."""
         if not self.is_stale:
             self.is_stale = True
-            self.agenda.stale.push(self)
+            self.stale_before = self.agenda.stale
+            self.agenda.stale = self
             self.clock.unsettle()
 
     def prepare(self) -> None:
@@ -178,6 +203,8 @@ class Node(Meter):
     def fail(self, cause: str) -> None:
         self.prepare()
         self.down.setdefault(cause, 0.0)
+        if self.outages is NO_OUTAGES:
+            self.outages, self.onsets = [], []
         now, place = self.clock.now, len(self.outages)
         just_now = now - CLOSE * abs(now)
         while place > 0 and self.onsets[place - 1] >= just_now and self.outages[place - 1] > cause:
@@ -188,22 +215,28 @@ class Node(Meter):
 
     def repair(self, cause: str) -> None:
         self.prepare()
-        place = self.outages.index(cause)
-        del self.outages[place], self.onsets[place]
-        if not self.outages:
+        if len(self.outages) == 1 and self.outages[0] == cause:
+            self.outages, self.onsets = NO_OUTAGES, NO_ONSETS
             self.state = IDLE  # until the solve says otherwise
+        else:
+            place = self.outages.index(cause)
+            del self.outages[place], self.onsets[place]
         self.touch()
 
     def derate(self, cause: str, factor: float) -> None:
         self.prepare()
+        if self.factors is NO_FACTORS:
+            self.factors = {}
         factors = self.factors
         if factor != 1.0:
             factors[cause] = factor
         elif cause in factors:
             del factors[cause]
         self.factor = 1.0
-        for each in sorted(factors) if len(factors) > 2 else list(factors):  # two commute
-            self.factor *= factors[each]
+        if len(factors) > 2:  # two commute
+            factors = {each: factors[each] for each in sorted(factors)}
+        for each_factor in factors.values():
+            self.factor *= each_factor
         self.touch()
 
     def take_stock(self) -> None:
@@ -263,6 +296,8 @@ class Node(Meter):
         if mark.repeats:
             for other in self.marks:
                 mark.meet(other)
+        if self.marks is NO_MARKS:
+            self.marks = []
         self.marks.append(mark)
         if self._is_due(mark):
             self._hurry()
@@ -278,7 +313,7 @@ class Node(Meter):
 
     def _hurry(self) -> None:
         """Look at the marks within this instant."""
-        if self.timer.place < 0 or self.timer.when > self.clock.now:
+        if not self.timer.is_set or self.timer.when > self.clock.now:
             self.lands = self.own = False
             self.counting = None
             self.clock.after(self.timer, 0.0)
@@ -293,7 +328,6 @@ class Node(Meter):
 
     def predict(self) -> None:
         """Set the timer for the first of: a bound, a mark, or the unit's own change."""
-        self.is_stale = False
         self.sync()
         for mark in self.marks:
             if self._is_due(mark):
@@ -320,7 +354,10 @@ class Node(Meter):
                 self.counting = None
             self.own = self.owed <= delay
             delay = min(delay, self.owed)
-        self.clock.after(self.timer, delay)
+        if delay < INF:
+            self.clock.after(self.timer, delay)
+        else:
+            self.clock.heap.suspend(self.timer)
 
     def _aim_at_level(self) -> float:
         """Choose the next level that matters, and give the time to it at the net rate."""
@@ -364,7 +401,7 @@ class Node(Meter):
     def _act(self, landed: bool) -> None:
         due = [mark for mark in self.marks if self._is_due(mark)]
         if due and landed:
-            if not self.bounces:
+            if self.bounces is None:
                 self.bounces = {True: Bounces(), False: Bounces()}
             bounces = self.bounces[self.net > 0.0]
             self.clock.guard.arrivals[self.name] = self.clock.now

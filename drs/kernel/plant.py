@@ -324,7 +324,7 @@ class Plant:
     @uncollected()
     def _start(self) -> None:
         """Start the new parts: units first, and by name, so that their order changes nothing."""
-        if self._warmer.place < 0 and self.warmup > max(self._since, self._engine.now):
+        if not self._warmer.is_set and self.warmup > max(self._since, self._engine.now):
             self._engine.at(self._warmer, self.warmup)
         while self._waiting:
             parts, self._waiting = self._waiting, []

@@ -21,13 +21,16 @@ def encode(node: Node) -> bool:
     """
     inlets, outlets = len(node.inlets), len(node.outlets)
     folded = node.passes() and (inlets == 1 or outlets == 1)
-    node.take = INF if folded or inlets <= 1 else node.intake
-    node.give = INF if folded or outlets <= 1 else node.output
+    take = INF if folded or inlets <= 1 else node.intake
+    give = INF if folded or outlets <= 1 else node.output
     if node.splits_code == 0:
         node.splits_code = _number(node, node.splits)
-    code = _number(
-        node, (node.take, node.give, node.keeps, node.draws, node.pace, node.splits_code)
-    )
+    footing = 4 * node.splits_code + (2 if node.keeps else 0) + (1 if node.draws else 0)
+    same = take == node.take and give == node.give and node.pace == node.coded_pace
+    if same and footing == node.coded_footing and node.code != 0:
+        return False
+    node.take, node.give, node.coded_pace, node.coded_footing = take, give, node.pace, footing
+    code = _number(node, (take, give, node.pace, footing))
     changed = code != node.code
     node.code = code
     return changed
@@ -45,11 +48,6 @@ def _number(node: Node, setting: object) -> int:
         node.codes_used += 1
         code = codes[setting] = node.codes_used
     return code
-
-
-def joins(node: Node) -> bool:
-    """Whether the rates on one side of a bridge depend on those on the other."""
-    return node.opaque or node.held or not (node.keeps and node.draws)
 
 
 def is_held(node: Node, outflow: float) -> bool:

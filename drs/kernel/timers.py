@@ -2,75 +2,125 @@
 
 from __future__ import annotations
 
+from drs.solver.graph import INF
+
 
 class Timer:
     """Something that happens at a time. Its exact time is `when + late`."""
 
     def __init__(self, name: str) -> None:
-        self.name = name
-        self.when = 0.0
+        self.is_set = False
+        self.when = INF
         self.late = 0.0  # what rounding `when` to a float left out
-        self.rank = 0  # at one instant, lower ranks fire first
         self.turn = 0
-        self.place = -1  # its index in the heap, or -1 while it is not set
+        self.entry: Entry | None = None
+        self.rank = 0  # at one instant, lower ranks fire first
+        self.name = name
 
     def fire(self) -> None:
         raise NotImplementedError
 
 
-def _sooner(one: Timer, other: Timer) -> bool:
+class Entry:
+    """A timer's place in the heap. It may be for an earlier time than the timer's, or for none."""
+
+    def __init__(self, timer: Timer, place: int) -> None:
+        self.when = timer.when
+        self.place = place
+        self.rank = timer.rank
+        self.turn = timer.turn
+        self.timer = timer
+
+
+def _sooner(one: Entry, other: Entry) -> bool:
     if one.when != other.when:
         return one.when < other.when
     return one.rank < other.rank if one.rank != other.rank else one.turn < other.turn
 
 
 class Heap:
-    """A binary heap whose timers know their place.
+    """A binary heap with one entry for each timer.
 
-    `heapq` cannot move an entry, and a store's prediction moves at each change of its rates.
+    A prediction moves at each change of a unit's rates, and mostly to a later time. Then its entry
+    stays where it is until it comes to the top. With `heapq`, the old entries would pile up.
     """
 
     def __init__(self) -> None:
-        self.timers: list[Timer] = []
-        self.turns = 0
+        self._never = Timer("")
+        self.first = self._never  # the next to fire
+        self._entries: list[Entry] = []
+        self._turns = 0
 
     def put(self, timer: Timer) -> None:
-        """Add the timer, or move it to the place for its new time."""
-        self.turns += 1
-        timer.turn = self.turns
-        if timer.place < 0:
-            timer.place = len(self.timers)
-            self.timers.append(timer)
-        self._settle(timer, timer.place)
+        """Set the timer for its `when`."""
+        self._turns += 1
+        timer.turn = self._turns
+        timer.is_set = True
+        entry = timer.entry
+        if entry is None:
+            entry = timer.entry = Entry(timer, len(self._entries))
+            self._entries.append(entry)
+        elif timer.when >= entry.when and timer is not self.first:
+            return
+        self._file(entry)
+        self._tidy()
+
+    def suspend(self, timer: Timer) -> None:
+        """The same as `remove`, for a timer that will soon be set again. It keeps its entry."""
+        timer.is_set = False
+        if timer is self.first:
+            self._tidy()
 
     def remove(self, timer: Timer) -> None:
-        place = timer.place
-        if place >= 0:
-            timer.place = -1
-            last = self.timers.pop()
-            if last is not timer:
-                self._settle(last, place)
+        timer.is_set = False
+        if timer.entry is not None:
+            self._drop(timer.entry)
+            self._tidy()
 
-    def _settle(self, timer: Timer, place: int) -> None:
-        timers = self.timers
+    def _tidy(self) -> None:
+        """Bring the top up to date."""
+        while self._entries:
+            top = self._entries[0]
+            if not top.timer.is_set:
+                self._drop(top)
+            elif top.turn != top.timer.turn:
+                self._file(top)
+            else:
+                self.first = top.timer
+                return
+        self.first = self._never
+
+    def _drop(self, entry: Entry) -> None:
+        entry.timer.entry = None
+        last = self._entries.pop()
+        if last is not entry:
+            self._settle(last, entry.place)
+
+    def _file(self, entry: Entry) -> None:
+        entry.when = entry.timer.when
+        entry.turn = entry.timer.turn
+        self._settle(entry, entry.place)
+
+    def _settle(self, entry: Entry, place: int) -> None:
+        entries = self._entries
         while place > 0:
-            parent = timers[(place - 1) >> 1]
-            if not _sooner(timer, parent):
+            parent = entries[(place - 1) >> 1]
+            if not _sooner(entry, parent):
                 break
-            timers[place] = parent
+            entries[place] = parent
             parent.place = place
             place = (place - 1) >> 1
-        size = len(timers)
+        size = len(entries)
         while 2 * place + 1 < size:
             below = 2 * place + 1
-            child = timers[below]
-            if below + 1 < size and _sooner(timers[below + 1], child):
+            child = entries[below]
+            if below + 1 < size and _sooner(entries[below + 1], child):
                 below += 1
-                child = timers[below]
-            if not _sooner(child, timer):
+                child = entries[below]
+            if not _sooner(child, entry):
                 break
-            timers[place] = child
+            entries[place] = child
             child.place = place
             place = below
-        timers[place] = timer
-        timer.place = place
+        entries[place] = entry
+        entry.place = place
