@@ -19,12 +19,13 @@ SOLVER = (
     "rules tree"
 )
 KERNEL = (
-    "breakdown chain clock district engine guard hook marks meter node sites stack stepping "
-    "timers watch"
+    "breakdown chain clock district engine guard hook marks meter node reminder sites stack "
+    "stepping timers watch"
 )
+UNITS = "diary follower line lock_out port/desk"
 HOT = [f"drs/solver/{name}.py" for name in SOLVER.split()]
 HOT += [f"drs/kernel/{name}.py" for name in KERNEL.split()]
-HOT += ["units/diary.py"]
+HOT += [f"units/{name}.py" for name in UNITS.split()]
 
 # A fresh folder for each build, so that nothing from an earlier one gets into the wheel.
 SCRATCH = tempfile.mkdtemp(prefix="drs-build-")

@@ -6,9 +6,11 @@ import warnings
 from typing import TYPE_CHECKING, NamedTuple
 
 import drs
+from drs.kernel.clock import Clock
+from units.line import Turn
+from units.lock_out import Lock
 
 if TYPE_CHECKING:
-    from units.transfer import Transfer
     from units.vehicle import Vehicle
 
 #: The activities in which a vehicle only waits.
@@ -50,13 +52,12 @@ class Ledger:
         self.queue = self.account("queue")
         self.trips = self.visits = 0
         self.waited = self.trip_time = self.trip_wait = self.filled = 0.0
-        self._locks: dict[drs.Unit, int] = {}
+        self._locks: dict[drs.Unit, Lock] = {}
 
-    def lock(self, units: list[drs.Unit], change: int) -> None:
-        """Count a vehicle more, or less, that locks the units out. They are idle while any does."""
-        for unit in units:
-            count = self._locks[unit] = self._locks.get(unit, 0) + change
-            unit.derate(0.0 if count else 1.0, self.name)
+    def lock(self, unit: drs.Unit) -> Lock:
+        if unit not in self._locks:
+            self._locks[unit] = Lock(unit, self.name)
+        return self._locks[unit]
 
     def visit(self, wait: float) -> None:
         self.visits += 1
@@ -118,12 +119,12 @@ class Diary:
     def __init__(self, ledger: Ledger, vehicle: Vehicle, plant: drs.Plant) -> None:
         self.ledger = ledger
         self.vehicle = vehicle
-        self.env = plant.env
+        self.clock: Clock = plant._engine
         self.account = ledger.queue
         self.place = ""
-        self.since = self.began = float(self.env.now)  # `began` leaves out the step's waits
+        self.since = self.began = self.clock.time()  # `began` leaves out the step's waits
         self.waited = 0.0  # in this round
-        self.turn: Transfer | None = None  # until this begins, the vehicle queues
+        self.turn: Turn | None = None  # until this begins, the vehicle queues
         self.held_up = False  # by a resource
         self.priority: float | None = None
         self.laden: float | None = None
@@ -132,7 +133,7 @@ class Diary:
 
     @property
     def waiting(self) -> bool:
-        return self.held_up or (self.turn is not None and self.turn.began is None)
+        return self.held_up or (self.turn is not None and not self.turn.has_begun)
 
     def begin_round(self) -> None:
         self._set_out = self._opened = self.since
@@ -165,9 +166,9 @@ class Diary:
             self.place = self.place if place is None else place
 
     def open_rows(self) -> list[Activity]:
-        name, now, served = self.vehicle.name, float(self.env.now), self.since
+        name, now, served = self.vehicle.name, self.clock.time(), self.since
         if self.turn is not None:
-            served = now if self.turn.began is None else max(self.turn.began, served)
+            served = max(min(self.turn.began, now), served)
         return [
             Activity(name, "queue", self.place, self.since, served),
             Activity(name, self.account.name, self.place, served, now),
@@ -175,14 +176,13 @@ class Diary:
 
     def close(self) -> float:
         """Book the time up to now, and give that time."""
-        now: float = self.env._now  # SimPy's `now` would cost a call
+        now = self.clock.time()
         since, ledger = self.since, self.ledger
         if ledger.rows is not None:
             for row in self.open_rows():
                 ledger.note(row)
         if self.turn is not None:
-            began: float | None = self.turn.began
-            queued = (now if began is None else began) - since
+            queued = min(self.turn.began, now) - since
             if queued > 0:
                 ledger.queue.time += queued
                 self.began += queued

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections import deque
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -11,6 +10,7 @@ import drs
 from drs.checks import amount, limit
 from drs.dimensions import Rate
 from units.handling import Handler, MaterialSetting, as_rates
+from units.line import KEPT_WAITING, Line
 from units.transfer import Transfer
 from units.vehicle import Vehicle
 
@@ -25,6 +25,7 @@ class Dock(Handler):
     """
 
     _gauge: ClassVar[str]
+    _line: Line | None = None  # from the first vehicle on
     _cell: DockCell | None = None  # follows its cargoes, in a plant with materials
 
     rate = drs.Setting(limit)
@@ -36,21 +37,20 @@ class Dock(Handler):
         super().__init__(name)
         self.rate = rate
         self.rates = rates
-        self._line: deque[Transfer] = deque()  # the first is being served
-        self._tally = [0, 0.0]  # vehicles that have reached it, and their time in the queue
 
     @property
     def transfer(self) -> Transfer | None:
         """The transfer in hand."""
-        return self._line[0] if self._line else None
+        line = self._line
+        return None if line is None or line.first is None else line.first.transfer
 
     @property
     def queue(self) -> int:
         """How many vehicles wait behind it."""
-        return max(len(self._line) - 1, 0)
+        return 0 if self._line is None else len(self._line.behind)
 
     def metrics(self) -> dict[str, float]:
-        visits, waited = self._tally
+        visits, waited = (self._line.visits, self._line.waited) if self._line else (0, 0.0)
         own = {"visits": visits, "mean_wait": waited / visits if visits else 0.0}
         return super().metrics() | own | {"queue": self.queue}
 
@@ -59,46 +59,24 @@ class Dock(Handler):
 
     def reset(self) -> None:
         super().reset()
-        self._tally = [0, 0.0]
+        if self._line is not None:
+            self._line.visits, self._line.waited = 0, 0.0
 
     def _ends(self, loads: bool) -> drs.Boundary:
-        line = self._line
-        if not line or line[0].paused:
-            return drs.Boundary(0.0, 0.0)
-        rate = min(self.rate, line[0].rate, self._takes, self._gives)
-        if not (rate or (self._takes and self._gives)):  # a product keeps the vehicle waiting
+        rate = 0.0 if self._line is None else self._line.rate()
+        if rate == KEPT_WAITING:
             return drs.Boundary(0.0, 0.0, state="starved" if loads else "blocked")
         return drs.Boundary(rate, 0.0) if loads else drs.Boundary(0.0, rate)
 
+    def _open(self) -> Line:
+        """A subclass that describes itself, or keeps a state, must be asked at each change."""
+        plain = type(self).limits in (Loader.limits, Unloader.limits) and not self._has("changed")
+        plain = plain and self._in_plant().hook is None and self._hook.stateless
+        self._line = Line(self, self._in_plant(), self._gauge == "in", plain)
+        return self._line
+
     def _request(self, mass: float, vehicle: Vehicle | None) -> Transfer:
-        transfer = Transfer(self, mass, vehicle)
-        line = self._line
-        line.append(transfer)
-        if len(line) == 1:
-            self._serve()
-        return transfer
-
-    def _serve(self) -> None:
-        self.changed()
-        if self._line:
-            transfer = self._line[0]
-            wait, tally = transfer._begin(self._gauge), self._tally
-            tally[0] += 1
-            tally[1] += wait
-            if transfer.vehicle is not None and transfer.vehicle.fleet is not None:
-                transfer.vehicle.fleet.waited(wait)
-
-    def _release(self, transfer: Transfer) -> None:
-        vehicle = transfer.vehicle
-        if self._cell is not None and transfer.began is not None:
-            self._cell.finish(transfer)
-        if vehicle is not None:
-            moved = transfer.mass - transfer._left
-            load = vehicle.load + (moved if self._gauge == "in" else -moved)
-            vehicle.load = 0.0 if load < 0.0 else min(load, vehicle.payload)
-        self._line.remove(transfer)
-        if transfer.began is not None:
-            self._serve()
+        return Transfer(self, self._line or self._open(), mass, vehicle)
 
     def _mass(self, vehicle: Vehicle, mass: float | None, most: float) -> float:
         if mass is None:

@@ -13,7 +13,9 @@ from drs import checks
 from drs.dimensions import Duration, Mass, Number, Rate
 from drs.randomness import distribution
 from units.dock import Dock, Loader, Unloader
-from units.stages import Follower, Stages
+from units.follower import Follower
+from units.lock_out import count_all
+from units.stages import Stages
 from units.vehicle import Vehicle
 
 if TYPE_CHECKING:
@@ -146,7 +148,7 @@ class _Visit(Step):
         only = docks[0] if len(docks) == 1 else None
         diary, stages = fleet.diary(vehicle), self._stages()
         pause = fleet.sampler(f"{cause}.pause", stages.pause, vehicle)
-        follower = Follower(stages, fleet.plant, diary, pause) if stages else None
+        follower = Follower(stages, diary, pause) if stages else None
         if stages.cuts:
             diary.ledger.account(stages.activity)
         locked = [fleet.plant.unit(each, by=fleet) for each in self.locks_out]
@@ -154,23 +156,25 @@ class _Visit(Step):
             raise drs.ModelError(
                 f"{fleet.name} locks out {own[0]!r}, which it needs; take it out of locks_out"
             )
+        locks = [diary.ledger.lock(unit) for unit in locked]
 
         def do() -> Doing:
             dock = min(docks, key=_crowd) if only is None else only
+            transfer = request(dock)
             diary.place = dock.name
-            diary.turn = transfer = request(dock)
-            if follower is None and not locked:
+            diary.turn = turn = transfer._turn
+            if follower is None and not locks:
                 yield transfer
                 return
-            while transfer.began is None and not transfer.triggered and dock.transfer is not None:
+            while not (turn.has_begun or turn.is_over) and dock.transfer is not None:
                 yield dock.transfer
-            diary.ledger.lock(locked, 1)
+            count_all(locks, 1)
             if follower is not None:
-                follower.begin(transfer)
+                follower.begin(turn)
             yield transfer
             if follower is not None:
-                follower.end()
-            diary.ledger.lock(locked, -1)
+                follower.end(turn)
+            count_all(locks, -1)
 
         return do
 

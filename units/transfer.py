@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from typing import TYPE_CHECKING, Self
 
 import simpy
 
-import drs
 from drs.checks import limit
+from units.line import Line, Turn
 from units.vehicle import Vehicle
 
 if TYPE_CHECKING:
@@ -22,53 +21,60 @@ class Transfer(simpy.Event):
     In a `with` block, leaving the block cancels what is left.
     """
 
-    def __init__(self, dock: Dock, mass: float, vehicle: Vehicle | None) -> None:
-        self.env = env = dock.plant.env  # as SimPy's own events do, to save a call
+    def __init__(self, dock: Dock, line: Line, mass: float, vehicle: Vehicle | None) -> None:
+        self.env = dock.plant.env  # as SimPy's own events do, to save a call
         self.callbacks = []
         self.dock = dock
         self.mass = mass
         self.vehicle = vehicle
-        self.arrived = float(env.now)
-        self.began: float | None = None
-        self.paused = False
-        self.rate = math.inf
-        self._left = mass
-        self._watch: drs.Watch | None = None
+        self._turn = turn = Turn(line, self, mass, vehicle)
+        line.join(turn)
+
+    @property
+    def arrived(self) -> float:
+        return self._turn.arrived
+
+    @property
+    def began(self) -> float | None:
+        """When it reached the dock, or None while it queues."""
+        return self._turn.began if self._turn.has_begun else None
+
+    @property
+    def paused(self) -> bool:
+        return self._turn.paused
+
+    @property
+    def rate(self) -> float:
+        """The limit that `limit` has set."""
+        return self._turn.rate
 
     @property
     def remaining(self) -> float:
-        return self._watch.remaining if self._watch is not None else self._left
+        return self._turn.remaining
 
     @property
     def moved(self) -> float:
-        return self.mass - self.remaining
+        return self._turn.moved
 
     @property
     def wait(self) -> float:
         """The time in the queue, so far."""
-        return (float(self.env.now) if self.began is None else self.began) - self.arrived
+        return min(float(self.env.now), self._turn.began) - self.arrived
 
     def pause(self) -> None:
         """Stop the flow. The vehicle keeps its place."""
-        self.paused = True
-        self.dock.changed()
+        self._turn.pause(True)
 
     def resume(self) -> None:
-        self.paused = False
-        self.dock.changed()
+        self._turn.pause(False)
 
     def limit(self, rate: float) -> None:
         """From now on move at most `rate`, whatever the dock could do."""
-        self.rate = limit(rate, f"the rate of a transfer at {self.dock.name!r}")
-        self.dock.changed()
+        self._turn.limit(limit(rate, f"the rate of a transfer at {self.dock.name!r}"))
 
     def cancel(self) -> None:
         """Leave with what has moved so far. The event happens now."""
-        if not self.triggered:
-            left = self.remaining
-            if self._watch is not None:
-                self._watch.cancel()
-            self._end(left)
+        self._turn.cancel()
 
     def __enter__(self) -> Self:
         return self
@@ -76,14 +82,3 @@ class Transfer(simpy.Event):
     def __exit__(self, kind: type[BaseException] | None, error: object, trace: object) -> None:
         if kind is not GeneratorExit:  # that is only the process being collected
             self.cancel()
-
-    def _begin(self, gauge: str) -> float:
-        """Gives the time that it has waited."""
-        self.began = now = float(self.env.now)
-        self._watch = self.dock.watch(gauge, self.mass, self._end)
-        return now - self.arrived
-
-    def _end(self, left: float = 0.0) -> None:
-        self._watch, self._left = None, left
-        self.dock._release(self)
-        self.succeed(self)

@@ -33,6 +33,16 @@ class Alarm(Timer):
         self.action()
 
 
+class Signal:
+    """A SimPy event that has succeeded, as a Timeout has, and can be sent again and again."""
+
+    def __init__(self, env: Any, action: Callable[[Any], object]) -> None:
+        self.callbacks = [action]
+        self.event: Any = simpy.Event(env)
+        self.event._ok = True
+        self.event._value = None
+
+
 class Clock:
     """Time as `now + late`: twice a float's digits, so that rounding does not build up."""
 
@@ -54,10 +64,8 @@ class Clock:
         self._wakes: list[float] = []  # times of the wake-ups in SimPy's queue, soonest last
         self._plain = _is_plain(env)
         self._queue: list[Any] = env._queue if self._plain else []
-        self._wake = _signal(env)
-        self._finish = _signal(env)
-        self._on_wake: Any = self._woken
-        self._on_finish: Any = self._finished
+        self._wake = Signal(env, self._woken)
+        self._finish = Signal(env, self._finished)
 
     def settle(self) -> None:
         """Take in the changes of this instant."""
@@ -76,6 +84,10 @@ class Clock:
             self.now = now
             first = self.heap.first
             self.late = first.late if first.when == now else 0.0
+
+    def time(self) -> float:
+        self.tick()
+        return self.now
 
     def after(self, timer: Timer, delay: float) -> None:
         """Set the timer `delay` from now. An infinite delay clears it."""
@@ -124,23 +136,24 @@ class Clock:
     def _ask(self) -> None:
         if not (self.active or self._asked):
             self._asked = True
-            self._finish.callbacks = [self._on_finish]
-            self._schedule(self._finish, AFTER_PROCESSES, 0)
+            self.send(self._finish, AFTER_PROCESSES, 0)
 
     def _peek(self) -> float:
         if not self._plain:
             return float(self.env.peek())
         return _float(self._queue[0][0]) if self._queue else INF
 
-    def _schedule(self, event: Any, priority: object, delay: object) -> None:
-        env = self.env
+    def send(self, signal: Signal, priority: object, delay: object) -> None:
+        """Put the signal into SimPy's queue."""
+        env, event = self.env, signal.event
+        event.callbacks = signal.callbacks
         if self._plain:
             heappush(self._queue, (env._now + delay, priority, next(env._eid), event))
         else:
             env.schedule(event, priority, delay)
 
     def _woken(self, event: Any) -> None:
-        event.callbacks = [self._on_wake]
+        event.callbacks = self._wake.callbacks  # it may be in the queue again
         self._wakes.pop()
         self.tick()
         self._work(True)
@@ -203,8 +216,7 @@ class Clock:
         if self.now + delay > when:  # waking early is safe: the rest of the way is then exact
             delay = math.nextafter(delay, 0.0)
         self._wakes.append(self.now + delay)
-        self._wake.callbacks = [self._on_wake]
-        self._schedule(self._wake, BEFORE_PROCESSES, delay)
+        self.send(self._wake, BEFORE_PROCESSES, delay)
 
 
 def _is_plain(env: Any) -> bool:
@@ -216,11 +228,3 @@ def _is_plain(env: Any) -> bool:
 
 def _float(time: Any) -> float:
     return time if type(time) is float else float(time)
-
-
-def _signal(env: Any) -> Any:
-    """An event that has succeeded and can be scheduled again and again, made as a Timeout is."""
-    event: Any = simpy.Event(env)
-    event._ok = True
-    event._value = None
-    return event

@@ -13,6 +13,7 @@ from drs.errors import unknown
 from units.branches import optional, places
 from units.dates import hour
 from units.port.claim import Claim
+from units.port.desk import Desk, Ticket
 from units.port.resource import Resource
 from units.port.tide import Tide
 from units.port.water import HAIR, Water
@@ -79,6 +80,7 @@ class Channel(Resource):
         self.clearance = clearance
         self.max_draught = max_draught
         self._tide: Tide | None = None
+        self._checked = False  # its keys, since the last change
         self._entered: dict[float, int] = {}  # by the time of the window's high or low water
 
     @property
@@ -105,27 +107,33 @@ class Channel(Resource):
             )
         if draught is None:
             draught = _draught(vehicle, self) if self.limits_draught else 0.0
+        else:
+            draught = checks.amount(draught, f"the draught of {vehicle.name}")
         if self.max_draught is not None and draught > self.max_draught + HAIR:
             raise drs.SimulationError(
                 f"{vehicle.name} draws {draught:g} m at time {self.plant.env.now:.9g}, and "
                 f"{self.name!r} allows {self.max_draught:g} m; add channel = {self.name!r} to the "
                 "step that loads it, or raise max_draught"
             )
+        if not (type(lasting) is float and 0.0 <= lasting < math.inf):  # which needs no check
+            lasting = checks.amount(lasting, "a passage's time")
         claim = super().request(vehicle, priority)
-        claim.direction, claim.tidal = direction, tidal
-        claim.lasting, claim.draught = checks.amount(lasting, "a passage's time"), draught
+        ticket = claim._ticket
+        ticket.direction, ticket.tidal = direction, bool(tidal)
+        ticket.lasting, ticket.draught = lasting, draught
         return claim
 
     def start(self) -> None:
-        self._timer = self.plant.timer(self.name, self._decide_soon)
+        self._timer = self.plant.timer(self.name, self._desk.decide_soon)
         self._hour = hour(self.plant)
         self._look_up()
         super().start()
 
     def changed(self) -> None:
-        for claim in self._line:
-            claim.ready = -math.inf
-        if self._line:  # else at the next claim, when all the keys of this instant are set
+        self._checked = False
+        for ticket in self._desk.line:
+            ticket.ready = -math.inf
+        if self._desk.line:  # else at the next claim, when all the keys of this instant are set
             self._look_up()
         super().changed()
 
@@ -149,37 +157,47 @@ class Channel(Resource):
         if self.clearance and self.depth is None:
             raise drs.ModelError(f"{self.name} has a clearance; add the depth that it is kept from")
         self._tide = tide if isinstance(tide, Tide) else None
+        self._checked = True
+
+    def _new_desk(self) -> Desk:
+        desk = super()._new_desk()
+        desk.admit = self._admit
+        return desk
 
     def _admit(self) -> bool:
-        self._look_up()
-        now, wake, refused = self._tally.since, math.inf, False
-        for claim in list(self._line):
-            if claim.ready <= now + HAIR * self._hour:
-                claim.ready = self._earliest(claim, now)
-            early = claim.ready > now + HAIR * self._hour
+        """Let in all who can come in, and tell whether someone is left for want of room."""
+        if not self._checked:
+            self._look_up()
+        now, wake, refused = self._desk.tally.since, math.inf, False
+        for ticket in list(self._desk.line):
+            if ticket.ready <= now + HAIR * self._hour:
+                ticket.ready = self._earliest(ticket, now)
+            early = ticket.ready > now + HAIR * self._hour
             if early:
-                wake = min(wake, claim.ready)
-            elif not refused and self._has_room(claim):
-                self._enter(claim, now)
+                wake = min(wake, ticket.ready)
+            elif not refused and self._has_room(ticket):
+                self._enter(ticket, now)
                 continue
             else:
                 refused = True
-            if claim.diary is not None:
-                claim.diary.switch("tide" if early else claim.activity)
+            if ticket.diary is not None:
+                ticket.diary.switch("tide" if early else ticket.activity)
         if wake < math.inf:
             self._timer.at(wake)
         return refused
 
-    def _has_room(self, claim: Claim) -> bool:
-        same_way = all(each.direction == claim.direction for each in self._held.values())
-        return same_way and len(self._held) < self.capacity and not self._closed
+    def _has_room(self, ticket: Ticket) -> bool:
+        held = self._desk.held
+        if len(held) >= self.capacity or self._closed:
+            return False
+        return not held or all(each.direction == ticket.direction for each in held.values())
 
-    def _enter(self, claim: Claim, now: float) -> None:
-        if self._timed and claim.tidal and self.per_window < math.inf:
+    def _enter(self, ticket: Ticket, now: float) -> None:
+        if self._timed and ticket.tidal and self.per_window < math.inf:
             turn, gone = self._window(now), now - (self.after or 0.0) - self._hour
             self._entered = {time: n for time, n in self._entered.items() if time >= gone}
             self._entered[turn] = self._entered.get(turn, 0) + 1
-        self._grant(claim)
+        self._desk.grant(ticket)
 
     def _window(self, time: float) -> float:
         """The high or low water of the first window that is neither over nor used up."""
@@ -192,48 +210,48 @@ class Channel(Resource):
                 return turn.time
         return math.inf
 
-    def _earliest(self, claim: Claim, now: float) -> float:
+    def _earliest(self, ticket: Ticket, now: float) -> float:
         """When the tide next lets it in. If only a table's end prevents that, then at that end."""
-        need = -math.inf if self.depth is None else claim.draught + self.clearance - self.depth
+        need = -math.inf if self.depth is None else ticket.draught + self.clearance - self.depth
         if self._tide is None:
             if need > HAIR:
-                raise self._never(claim, need, "there is no tide")
+                raise self._never(ticket, need, "there is no tide")
             return now
         water, tide = self._tide.water, self._tide.name
         if need > water.highest + HAIR:
-            raise self._never(claim, need, f"{tide!r} never exceeds {water.highest:g} m")
-        if (time := self._search(water, claim, need, now)) < math.inf:
+            raise self._never(ticket, need, f"{tide!r} never exceeds {water.highest:g} m")
+        if (time := self._search(water, ticket, need, now)) < math.inf:
             return time
         if water.end == math.inf:
-            raise self._never(claim, need, f"{tide!r} gives no such window in a year")
-        if self.depth is not None and self._search(water, claim, need, 0.0) == math.inf:
-            raise self._never(claim, need, f"the table of {tide!r} has no such window")
+            raise self._never(ticket, need, f"{tide!r} gives no such window in a year")
+        if self.depth is not None and self._search(water, ticket, need, 0.0) == math.inf:
+            raise self._never(ticket, need, f"the table of {tide!r} has no such window")
         if now < water.end - HAIR * self._hour:
             return water.end
         raise drs.SimulationError(
-            f"{claim.vehicle.name} has waited for a window in {self.name!r} since time "
-            f"{claim.arrived:.9g}, and the table of {tide!r} ends at {water.end:.9g}; "
+            f"{ticket.vehicle.name} has waited for a window in {self.name!r} since time "
+            f"{ticket.arrived:.9g}, and the table of {tide!r} ends at {water.end:.9g}; "
             "give a longer table, or a shorter run"
         )
 
-    def _search(self, water: Water, claim: Claim, need: float, since: float) -> float:
+    def _search(self, water: Water, ticket: Ticket, need: float, since: float) -> float:
         """The first time that suits both the windows and the draught, or infinity."""
-        timed, time = self._timed and claim.tidal, since
+        timed, time = self._timed and ticket.tidal, since
         while time < since + water.outlook:
             if timed:
                 time = max(time, self._window(time) - (self.before or 0.0))
             if self.depth is None or time == math.inf:
                 return time
-            afloat = water.enough(need, time, claim.lasting)
+            afloat = water.enough(need, time, ticket.lasting)
             if not timed or afloat <= time + HAIR * self._hour:
                 return afloat
             time = afloat
         return math.inf
 
-    def _never(self, claim: Claim, need: float, why: str) -> drs.SimulationError:
+    def _never(self, ticket: Ticket, need: float, why: str) -> drs.SimulationError:
         return drs.SimulationError(
-            f"{claim.vehicle.name} can never pass {self.name!r}: at time {claim.arrived:.9g} it "
-            f"draws {claim.draught:g} m and needs a tide of {need:g} m for {claim.lasting:g} "
+            f"{ticket.vehicle.name} can never pass {self.name!r}: at time {ticket.arrived:.9g} it "
+            f"draws {ticket.draught:g} m and needs a tide of {need:g} m for {ticket.lasting:g} "
             f"{self.plant.time_unit}, but {why}; load it less, or give the channel more depth"
         )
 

@@ -13,7 +13,7 @@ from drs.dimensions import Rate, Time
 from units.branches import optional
 from units.dates import hour
 from units.fleet import Fleet
-from units.port.resource import LATEST
+from units.port.desk import LATEST
 from units.steps import Doing, Step
 from units.vehicle import Vehicle
 

@@ -11,7 +11,8 @@ from drs.randomness import distribution
 from units.diary import Diary
 from units.fleet import Fleet
 from units.port.channel import Channel
-from units.port.claim import Claim, Later
+from units.port.claim import Later
+from units.port.desk import Wait
 from units.port.resource import Resource
 from units.steps import Doing, Step, Travel
 from units.vehicle import Vehicle
@@ -79,23 +80,29 @@ class Seize(_Claiming):
         resource, diary = fleet.find(self.resource, Resource), fleet.diary(vehicle)
         layby = None if self.layby is None else fleet.find(self.layby, Resource)
         diary.ledger.account(self.activity).waits = True
-        if isinstance(resource, Channel) and resource.tide is not None:
+        channel = resource if isinstance(resource, Channel) else None
+        if channel is not None and channel.tide is not None:
             diary.ledger.account("tide")
+        activity = self.activity
 
         def do() -> Doing:
             priority = self._priority(fleet, diary)
-            if isinstance(resource, Channel):
-                claim = resource.request(vehicle, priority, self.direction)
+            if channel is not None:
+                claim = channel.request(vehicle, priority, self.direction)
             else:
                 claim = resource.request(vehicle, priority)
             if layby is not None:
                 yield Later(claim.env)
             if layby is None or claim.triggered:
-                yield from _wait(fleet, diary, self.activity, claim)
+                wait = Wait(diary, activity, claim._ticket, None)
+                yield claim
+                fleet.waited(wait.end())
                 return
             meanwhile = layby.request(vehicle, priority)
-            meanwhile.spare = True
-            yield from _wait(fleet, diary, self.activity, claim, meanwhile)
+            meanwhile._ticket.spare = True
+            wait = Wait(diary, activity, claim._ticket, meanwhile._ticket)
+            yield claim | meanwhile
+            fleet.waited(wait.end())
             if claim.triggered:
                 layby.release(vehicle)
 
@@ -134,7 +141,9 @@ class Moor(Step):
         def do() -> Doing:
             shift, claim = draw(), berth.claim(vehicle)
             if claim is not None and layby.claim(vehicle) is not None:
-                yield from _wait(fleet, diary, "queue", claim)
+                wait = Wait(diary, "queue", claim._ticket, None)
+                yield claim
+                fleet.waited(wait.end())
                 diary.switch(self.activity)
                 yield claim.env.timeout(shift)
                 layby.release(vehicle)
@@ -204,7 +213,9 @@ class Transit(_Claiming):
         def do() -> Doing:
             time, priority = draw(), self._priority(fleet, diary)
             claim = channel.request(vehicle, priority, self.direction, time, tidal=self.tidal)
-            yield from _wait(fleet, diary, "queue", claim)
+            wait = Wait(diary, "queue", claim._ticket, None)
+            yield claim
+            fleet.waited(wait.end())
             if berth is not None:
                 berth.release(vehicle)
             diary.switch(self.activity)
@@ -212,21 +223,6 @@ class Transit(_Claiming):
             channel.release(vehicle)
 
         return do
-
-
-def _wait(fleet: Fleet, diary: Diary, activity: str, *claims: Claim) -> Doing:
-    """Wait for the first of the claims."""
-    first, since = claims[0], diary.env.now
-    diary.switch(activity, first.resource.name)
-    diary.held_up = True
-    for claim in claims:
-        claim.diary, claim.activity = diary, activity
-        claim.resource._decide_soon()  # which also looks for a deadlock
-    yield first if len(claims) == 1 else first.env.any_of(claims)
-    for claim in claims:
-        claim.diary = None
-    diary.held_up = False
-    fleet.waited(diary.env.now - since)
 
 
 def _uses(fleet: Fleet, resource: Resource, steps: Sequence[Step]) -> list[Step]:

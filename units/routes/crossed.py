@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import drs
 
 if TYPE_CHECKING:
-    from units.port.resource import Resource
+    from units.port.desk import Desk as ResourceDesk
     from units.routes.desk import Desk
     from units.vehicle import Vehicle
 
@@ -15,10 +15,10 @@ if TYPE_CHECKING:
 Wait = tuple[str, list[set["Vehicle"]]]
 
 
-def refuse_crossed(desk: Desk, resources: list[Resource]) -> None:
+def refuse_crossed(desk: Desk, resources: list[ResourceDesk]) -> None:
     """Raise if some vehicles can never go on, and a wait for a route is part of the cause."""
     on_routes = _route_waits(desk)
-    if not on_routes or not any(resource._jammed for resource in resources):
+    if not on_routes or not any(resource.jammed for resource in resources):
         return
     stuck = on_routes | _resource_waits(resources)
     while free := [v for v, (_, on) in stuck.items() if not any(g <= stuck.keys() for g in on)]:
@@ -43,15 +43,15 @@ def _route_waits(desk: Desk) -> dict[Vehicle, Wait]:
     return waits
 
 
-def _resource_waits(resources: list[Resource]) -> dict[Vehicle, Wait]:
+def _resource_waits(resources: list[ResourceDesk]) -> dict[Vehicle, Wait]:
     """One that has the choice of a berth and a lay-by goes on when either is free."""
-    wanted: dict[Vehicle, list[Resource]] = {}
+    wanted: dict[Vehicle, list[ResourceDesk]] = {}
     for resource in resources:
-        for vehicle, claim in resource._asked.items():
-            if claim._stops_vehicle():
+        for vehicle, ticket in resource.asked.items():
+            if ticket.stops_vehicle():
                 wanted.setdefault(vehicle, []).append(resource)
     return {
-        vehicle: (min(r.name for r in choice), [{each for r in choice for each in r._held}])
+        vehicle: (min(r.resource.name for r in choice), [{each for r in choice for each in r.held}])
         for vehicle, choice in wanted.items()
-        if all(resource._jammed for resource in choice)
+        if all(resource.jammed for resource in choice)
     }

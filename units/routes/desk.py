@@ -24,9 +24,10 @@ class Desk:
         self.holders: dict[str, Claim] = {}  # by unit
         self._review = plant.timer(name, self._grant)
         plant.observe(self._notice)
-        self._resources: list[Any] = [p for p in plant.parts.values() if hasattr(p, "_refusals")]
+        resources: list[Any] = [p for p in plant.parts.values() if hasattr(p, "_new_desk")]
+        self._resources = [resource._desk for resource in resources]
         for resource in self._resources:
-            resource._refusals.append(self._refuse_crossed)
+            resource.refusals.append(self._refuse_crossed)
 
     def ask(self, claim: Claim) -> None:
         insort(self.waiting, claim, key=lambda each: each.priority)

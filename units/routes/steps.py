@@ -127,7 +127,7 @@ class _YardStep(Step):
                 assert isinstance(dock, Unloader)
                 transfer = dock.unload(vehicle)
             diary = fleet.diary(vehicle)
-            diary.place, diary.turn = dock.name, transfer
+            diary.place, diary.turn = dock.name, transfer._turn
             while transfer.began is None and dock.transfer is not None:
                 yield dock.transfer
             job = ask(piles, transfer.mass if direct else math.inf, self.priority)
