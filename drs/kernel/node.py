@@ -329,24 +329,25 @@ class Node(Meter):
     def predict(self) -> None:
         """Set the timer for the first of: a bound, a mark, or the unit's own change."""
         self.sync()
+        delay = INF
+        counting: Mark | None = None
         for mark in self.marks:
             if self._is_due(mark):
                 self._hurry()
                 return
-        if self.clock.step > 0.0:
-            return
-        if self.net == 0.0 and self.kind == STORE and self._is_a_crumb_off():
-            self.touch()
-        delay = self._aim_at_level() if self.net != 0.0 else INF
-        self.lands = delay < INF
-        self.counting = None
-        for mark in self.marks:
             speed = self.speed(mark)
             if speed > 0.0 and mark.value / speed < delay:
-                delay = mark.value / speed
-                self.lands = False
-                self.counting = mark
-        self.own = False
+                delay, counting = mark.value / speed, mark
+        if self.clock.step > 0.0:
+            return
+        self.lands = self.own = False
+        if self.net != 0.0:
+            landing = self._aim_at_level()
+            if landing <= delay:
+                delay, counting, self.lands = landing, None, landing < INF
+        elif self.kind == STORE and self._is_a_crumb_off():
+            self.touch()
+        self.counting = counting
         if self.hook is not None:
             self.owed = self.hook.next_change()
             if self.owed < delay:

@@ -8,6 +8,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import chain, count, pairwise
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,8 @@ STRETCH = 8192
 
 #: Amplitude, speed and phase.
 Wave = tuple[float, float, float]
+
+_TIME = itemgetter(0)
 
 
 class Turn(NamedTuple):
@@ -79,14 +82,17 @@ class Harmonics(Water):
         self.highest = mean + sum(wave[0] for wave in waves)
         self.outlook = outlook
         self._gap = math.tau / max(wave[1] for wave in waves) / GRID
+        self._last: tuple[float, list[Turn]] = (math.nan, [])  # a stretch, by its number
 
     def height(self, time: float) -> float:
         return _height(self.mean, self.waves, time)
 
     def turns(self, since: float) -> Iterator[Turn]:
         for number in count(math.floor((since / self._gap - 1) / STRETCH)):
-            turns = _stretch(self.mean, self.waves, self._gap, number)
-            for place in range(bisect_left(turns, (since,)), len(turns)):
+            if number != self._last[0]:
+                self._last = number, _stretch(self.mean, self.waves, self._gap, number)
+            turns = self._last[1]
+            for place in range(bisect_left(turns, since, key=_TIME), len(turns)):
                 yield turns[place]
 
 
@@ -133,7 +139,7 @@ class Readings(Water):
         return self.heights[row - 1] + share * (self.heights[row] - self.heights[row - 1])
 
     def turns(self, since: float) -> Iterator[Turn]:
-        first = bisect_left(self._turns, (since,))
+        first = bisect_left(self._turns, since, key=_TIME)
         return (self._turns[place] for place in range(first, len(self._turns)))
 
     def _find_turns(self) -> Iterator[Turn]:
