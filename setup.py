@@ -15,8 +15,8 @@ from setuptools import setup
 from setuptools.command.build_ext import build_ext
 
 SOLVER = (
-    "bounds causes cycles face graph leaving loops network paths problem program region residue "
-    "rules tree"
+    "bounds causes cycles face graph leaving loops network paths pieces problem program region "
+    "residue rules tree wave"
 )
 KERNEL = (
     "breakdown chain clock district engine guard hook marks meter node reminder sites stack "

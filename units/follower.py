@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 from drs.kernel.reminder import Timer
 from drs.kernel.watch import Watch
-from drs.solver.graph import INF
 from units.diary import Diary
 from units.line import Turn
 
@@ -24,7 +24,7 @@ class Follower:
         self.activity = ""
         self.turn: Turn | None = None
         self.passed = 0  # of the cuts
-        self.slow_at = INF  # the mass at which the trim begins, while that is ahead
+        self.slow_at = math.inf  # the mass at which the trim begins, while that is ahead
         self.watch: Watch | None = None
         self.timer = Timer(diary.clock, diary.ledger.name, self._resume)
         self._on_reached: Any = self._reached
@@ -33,7 +33,7 @@ class Follower:
         self.turn = turn
         self.activity = self.diary.account.name
         self.passed = 0
-        self.slow_at = max(turn.mass - self.trim, 0.0) if self.trim else INF
+        self.slow_at = max(turn.mass - self.trim, 0.0) if self.trim else math.inf
         if turn.mass:
             self._go_on(turn)
 
@@ -47,11 +47,11 @@ class Follower:
             self.diary.switch(self.activity)
 
     def _pause_at(self, turn: Turn) -> float:
-        return self.cuts[self.passed] * turn.mass if self.passed < len(self.cuts) else INF
+        return self.cuts[self.passed] * turn.mass if self.passed < len(self.cuts) else math.inf
 
     def _go_on(self, turn: Turn) -> None:
         mark = min(self.slow_at, self._pause_at(turn))
-        if mark < INF and not turn.is_over:
+        if mark < math.inf and not turn.is_over:
             line, ahead = turn.line, max(mark - turn.moved, 0.0)
             self.watch = Watch(line.node, line.gauge, ahead, self._on_reached, False)
 
@@ -66,7 +66,7 @@ class Follower:
             self.diary.switch(self.pausing)
             self.timer.after(self.pause())
         else:
-            self.slow_at = INF
+            self.slow_at = math.inf
             turn.limit(self.trim_rate)
             self._go_on(turn)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import deque
 from typing import Any, Final
 
@@ -9,7 +10,6 @@ from drs.kernel.hook import EVEN
 from drs.kernel.meter import BLOCKED, STARVED
 from drs.kernel.node import BOUNDARY, Node
 from drs.kernel.watch import Watch
-from drs.solver.graph import INF
 
 #: In place of a rate: a product keeps the vehicle waiting.
 KEPT_WAITING: Final = -1.0
@@ -24,16 +24,16 @@ class Turn:
         self.mass = mass
         self.vehicle = vehicle
         self.arrived = line.node.clock.time()
-        self.began = INF
+        self.began = math.inf
         self.paused = False
         self.is_over = False
-        self.rate = INF
+        self.rate = math.inf
         self._left = mass
         self._watch: Watch | None = None
 
     @property
     def has_begun(self) -> bool:
-        return self.began < INF
+        return self.began < math.inf
 
     @property
     def remaining(self) -> float:

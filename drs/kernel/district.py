@@ -23,6 +23,9 @@ BUDGET_PER_CHAIN: Final = 1000
 #: But it never holds more than this: about 250 MB.
 MOST: Final = 5_000_000
 
+#: After so many new states in a row, a district's states are not expected to come again.
+HOPEFUL: Final = 50
+
 
 class District:
     """Zones joined by full or empty stores, slowed belts or black boxes."""
@@ -37,6 +40,7 @@ class District:
         self.boxes = [node for node in sites if node.opaque]
         self.places: dict[Arc, int] = {chain: index for index, chain in enumerate(self.chains)}
         self.memo: dict[bytes, State] = {}
+        self.misses = 0  # in a row
         self.shown: list[object] = []  # the numbers that its chains have now, or else None
         keys = [zone.key for zone in zones]
         self._read_key: Any = keys[0].tobytes if len(keys) == 1 else partial(b"".join, keys)
@@ -107,7 +111,7 @@ class Districts:
         district = self.known.get(indices)
         if district is None:
             district = District([self.zones[index] for index in indices])
-            self._spend(8 * len(district.chains))
+            self._spend(24 * len(district.chains))
             self.known[indices] = district
         return district
 
@@ -117,9 +121,16 @@ class Districts:
         state = district.memo.get(key)
         if state is None:
             self.misses += 1
+            district.misses += 1
             district.region.solve()
-            state = self._shared(district.state())
+            state = district.state()
+            if district.misses < HOPEFUL:
+                state = self._shared(state)
+            else:
+                self._spend(2 * len(state) + 8)
             district.memo[key] = state
+        else:
+            district.misses = 0
         return state
 
     def _shared(self, state: tuple[Any, ...]) -> State:

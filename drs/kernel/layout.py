@@ -94,6 +94,7 @@ def _resolve(node: Node) -> None:
     node.merge = inlets.resolve(node.name, sources)
     node.divide = outlets.resolve(node.name, targets)
     node.splits_stale = False
+    node.revision += 1
 
 
 def _ranks(node: Node) -> list[float | None]:

@@ -46,6 +46,7 @@ class Site:
         self.pace = 0.0  # if not 0, it takes at most this multiple of what it gives
         self.merge = UNSPLIT
         self.divide = UNSPLIT
+        self.revision = 0  # goes up when its splits or its turn for priority change
         # Places in the plant's orders; see order.py.
         self.position = 0
         self.priority_turn = 0

@@ -42,6 +42,7 @@ class Order:
         for turn, site in enumerate(self._turns(self._edges, [s in rivals for s in self._sites])):
             if site in rivals:
                 site.priority_turn = turn
+                site.revision += 1
 
     def _turns(self, edges: list[tuple[int, int]], competes: list[bool]) -> list[Site]:
         """A topological order in which sites that do not compete delay none that do.

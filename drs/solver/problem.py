@@ -22,6 +22,11 @@ class Vertex:
         self.width = 0.0  # the most that the way here can take
         self.barren = 0
         self.cost = 0.0
+        # For wave.py.
+        self.junction: Junction | None = None  # if it divides
+        self.room = 0.0
+        self.excess = 0.0
+        self.crumb = 0.0
 
 
 class Edge:
@@ -90,10 +95,15 @@ class Problem:
         self.junctions: list[Junction] = []
         self.receivers: list[Holder] = []
         self.belts: list[Holder] = []
+        self.stream: list[Vertex] = []  # all but those two, upstream first
+        self.sites = sites
         self.arcs = arcs
+        self.pools = pools
+        self.looped = any(arc.looped for arc in arcs)
+        self._trunks: list[Edge | None] = []  # of each site's inlets, then of its outlets
         for arc in arcs:
             arc.slot = len(self.edges)
-            self._edge(self.supply, self.demand, arc.bound).arc = arc
+            self._edge(self.supply, self.demand, INF).arc = arc
         for site in sites:
             self._add_site(site)
         self.circuit = self._edge(self.demand, self.supply, INF)
@@ -101,8 +111,27 @@ class Problem:
             edge.tail.edges.append(edge)
             if edge.head is not edge.tail:
                 edge.head.edges.append(edge)
+        self.reset()
         for pool in pools:
             self._add_pool(pool)
+        self.ranked = [junction for junction in self.junctions if junction.first]
+        if len(self.ranked) > 1:
+            self.ranked.sort(key=_priority_order)
+        if len(self.junctions) > 1:
+            self.junctions.sort(key=_share_order)
+
+    def reset(self) -> None:
+        """Empty the edges, and bound them by the limits that hold now. Not for one with a pool."""
+        for edge in self.edges:
+            edge.low = edge.flow = edge.noise = 0.0
+            edge.high = INF if edge.arc is None else edge.arc.bound
+            edge.known = False
+        for vertex in self.vertices:
+            vertex.visit = vertex.barren = 0
+        for index, trunk in enumerate(self._trunks):
+            if trunk is not None:
+                site = self.sites[index >> 1]
+                trunk.high = min(trunk.high, site.give if index & 1 else site.take)
 
     def release(self) -> None:
         """Undo the rings of references, which the garbage collector is slow to find."""
@@ -110,6 +139,7 @@ class Problem:
             vertex.edges.clear()
             vertex.via = vertex.exit = None
             vertex.next = None
+            vertex.junction = None
 
     def _edge(self, tail: Vertex, head: Vertex, high: float) -> Edge:
         edge = Edge(len(self.edges), tail, head, high)
@@ -130,7 +160,11 @@ class Problem:
         joined = site.tied or not (site.keeps and site.draws)
         centre = self._vertex() if joined else None
         inflow = self._side(site, False, centre if centre is not None else self.demand)
+        if centre is not None:
+            self.stream.append(centre)
         outflow = self._side(site, True, centre if centre is not None else self.supply)
+        self._trunks.append(inflow)
+        self._trunks.append(outflow)
         if centre is not None and outflow is not None and site.draws and inflow is None:
             self._edge(self.supply, centre, INF)
         if inflow is None or not (site.keeps or site.draws):
@@ -151,7 +185,6 @@ class Problem:
     def _side(self, site: Site, divides: bool, centre: Vertex) -> Edge | None:
         """Join one side's open arcs to `centre`. Returns the edge that carries their sum."""
         arcs = site.outlets if divides else site.inlets
-        cap = site.give if divides else site.take
         trunk: Edge | None = None
         count = 0
         for arc in arcs:
@@ -165,10 +198,10 @@ class Problem:
         opposite = self._opposite(site, divides) if count > 1 else None
         if count == 1 or opposite is not None:
             trunk = opposite if opposite is not None else trunk
-            trunk.high = min(trunk.high, cap)
         else:
             end = self._vertex()
-            trunk = self._edge(centre, end, cap) if divides else self._edge(end, centre, cap)
+            self.stream.append(end)
+            trunk = self._edge(centre, end, INF) if divides else self._edge(end, centre, INF)
         for arc in arcs:
             edge = self._find(arc)
             if edge is not None and divides:
@@ -180,6 +213,8 @@ class Problem:
             junction = self._split(arcs, split, trunk, divides)
             junction.priority_turn = site.priority_turn
             junction.share_turn = site.divider_turn if divides else site.combiner_turn
+            if divides and count > 1:
+                end.junction = junction
         return trunk
 
     def _opposite(self, site: Site, divides: bool) -> Edge | None:
@@ -229,6 +264,14 @@ class Problem:
         for edge, weight in zip(junction.sharing, junction.weights, strict=True):
             if edge is not main:
                 self.rows.append(Row([edge, main], [1.0, -weight / most]))
+
+
+def _priority_order(junction: Junction) -> tuple[float, int, bool]:
+    return junction.rank, junction.priority_turn, junction.divides
+
+
+def _share_order(junction: Junction) -> tuple[float, bool, int]:
+    return junction.rank, not junction.divides, junction.share_turn
 
 
 def names_along(edges: list[Edge]) -> list[str]:

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from drs.solver.bounds import tighten
 from drs.solver.causes import explain
-from drs.solver.graph import CLOSE, INF, STEEP, Arc, Inexact, Pool, Site, Unlimited, total
+from drs.solver.graph import CLOSE, STEEP, Arc, Inexact, Pool, Site, total
 from drs.solver.leaving import move_on, on_bounds, put_back
-from drs.solver.rules import solve_piece
-from drs.solver.tree import solve_tree
+from drs.solver.pieces import Pieces, piece_of
 
 
 class Region:
@@ -20,6 +19,7 @@ class Region:
         self.sites = sorted(self.tails | self.heads, key=_position)
         self.pools = sorted({pool for arc in arcs for pool in arc.pools}, key=_name)
         self.slowed = False  # in the last solve, a belt's two sides had to be solved together
+        self._pieces: Pieces | None = None
 
     def solve(self) -> None:
         """Set each arc's `value` and `pressed`. The answer depends on the limits alone."""
@@ -101,34 +101,11 @@ class Region:
 
     def _solve_pieces(self) -> bool:
         """Solve each connected piece of the open arcs on its own. True if any took a search."""
-        for arc in self.arcs:
-            arc.value = 0.0
-            arc.visit = -1
-        for site in self.sites:
-            site.visit = 0
-        pieces: list[list[Arc]] = []
-        for arc in self.arcs:
-            if arc.bound > 0.0:
-                if arc.visit < 0:
-                    _spread(arc, len(pieces))
-                    pieces.append([])
-                pieces[arc.visit].append(arc)
-        ends: list[list[Site]] = [[] for _ in pieces]
-        for site in self.sites:
-            before = _piece_of(site.inlets) if site.sees_inlets else -1
-            after = _piece_of(site.outlets) if site.sees_outlets else -1
-            if before >= 0:
-                ends[before].append(site)
-            if after >= 0 and after != before:
-                ends[after].append(site)
-        searched = False
-        for index in range(len(pieces)):
-            pools = [pool for pool in self.pools if pool.tied and _piece_of(pool.arcs) == index]
-            sites, arcs = ends[index], pieces[index]
-            if pools or not (_solve_line(arcs) or solve_tree(sites, arcs, index)):
-                solve_piece(sites, arcs, pools)
-                searched = True
-        return searched
+        if self._pieces is None or not self._pieces.hold():
+            if self._pieces is not None:
+                self._pieces.release()
+            self._pieces = Pieces(self.sites, self.arcs, self.pools)
+        return self._pieces.solve()
 
 
 def _hold_back(belt: Site) -> bool:
@@ -152,11 +129,11 @@ def _tie_neighbours(belts: list[Site]) -> None:
     while count < len(pieces):
         count = len(pieces)
         for belt in reversed(belts):
-            after = _piece_of(belt.outlets)
+            after = piece_of(belt.outlets)
             if belt.tied or (after >= 0 and after in pieces and belt.pace <= STEEP):
                 belt.tied = True
                 pieces.add(after)
-                pieces.add(_piece_of(belt.inlets))
+                pieces.add(piece_of(belt.inlets))
 
 
 def _position(site: Site) -> int:
@@ -165,52 +142,3 @@ def _position(site: Site) -> int:
 
 def _name(pool: Pool) -> str:
     return pool.name
-
-
-def _piece_of(arcs: list[Arc]) -> int:
-    for arc in arcs:
-        if arc.visit >= 0:
-            return arc.visit
-    return -1
-
-
-def _spread(start: Arc, piece: int) -> None:
-    """Mark every open arc that is connected to `start`. A site's `visit` has a bit a side."""
-    start.visit = piece
-    stack = [start]
-    while stack:
-        arc = stack.pop()
-        _cross(arc.tail, 2, stack, piece)
-        _cross(arc.head, 1, stack, piece)
-        for pool in arc.pools:
-            if pool.tied:
-                _mark(pool.arcs, stack, piece)
-
-
-def _cross(site: Site, side: int, stack: list[Arc], piece: int) -> None:
-    if site.visit & side:
-        return
-    sides = side if site.keeps and site.draws and not site.tied else 3
-    site.visit |= sides
-    if sides & 1:
-        _mark(site.inlets, stack, piece)
-    if sides & 2:
-        _mark(site.outlets, stack, piece)
-
-
-def _mark(arcs: list[Arc], stack: list[Arc], piece: int) -> None:
-    for arc in arcs:
-        if arc.visit < 0 and arc.bound > 0.0:
-            arc.visit = piece
-            stack.append(arc)
-
-
-def _solve_line(arcs: list[Arc]) -> bool:
-    """The commonest piece, one arc from a supply to a receiver, needs no search."""
-    arc = arcs[0]
-    if len(arcs) > 1 or arc.tail is arc.head or not (arc.tail.draws and arc.head.keeps):
-        return False
-    arc.value = min(arc.bound, min(arc.tail.give, arc.head.take))
-    if arc.value == INF:
-        raise Unlimited([arc.tail.name, arc.head.name])
-    return True

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from drs.solver.face import Face
-from drs.solver.graph import INF, Arc, Pool, Site, Unlimited
+from drs.solver.graph import INF, Unlimited
 from drs.solver.loops import first_on_loop, in_loop_with, share_together
 from drs.solver.network import NetworkFace
 from drs.solver.problem import Edge, Holder, Junction, Problem, names_along
 from drs.solver.program import ProgramFace
 from drs.solver.residue import clear_residue
+from drs.solver.wave import start_with_wave
 
 
-def solve_piece(sites: list[Site], arcs: list[Arc], pools: list[Pool]) -> None:
-    """Set the `value` of each arc.
+def solve_piece(first: Problem) -> bool:
+    """Set the `value` of each arc. True if the problem can be reset and solved again.
 
     A claim on a loop (a priority, or an empty store's wish to receive) can be met by material
     that only goes round. Such a claim is dropped, and the piece is solved again.
@@ -20,8 +21,9 @@ def solve_piece(sites: list[Site], arcs: list[Arc], pools: list[Pool]) -> None:
     dropped: set[int] = set()
     endless: set[int] = set()
     program = False
+    problem: Problem | None = None
     while True:
-        problem = Problem(sites, arcs, pools)
+        problem = first if problem is None else Problem(first.sites, first.arcs, first.pools)
         rules = Rules(problem, dropped, program)
         try:
             if not rules.apply():
@@ -42,9 +44,10 @@ def solve_piece(sites: list[Site], arcs: list[Arc], pools: list[Pool]) -> None:
         dropped.update(claims)
     for index in endless:
         _refuse_if_fed(problem.edges[index], ghosts)
-    for arc in arcs:
-        arc.value = 0.0 if arc.slot in ghosts else problem.edges[arc.slot].flow
-    problem.release()
+    for edge in problem.edges:
+        if edge.arc is not None:
+            edge.arc.value = 0.0 if ghosts and edge.index in ghosts else edge.flow
+    return problem is first
 
 
 class Rules:
@@ -61,13 +64,13 @@ class Rules:
     def apply(self) -> bool:
         """False if it must start again, as a linear program."""
         problem, face = self.problem, self.face
+        if isinstance(face, NetworkFace) and not problem.looped:
+            start_with_wave(problem)
         self._give_priority()
         self.prioritised = True
         self.claims = [h.inflow for h in problem.receivers if _is_dry(h) and self._counts(h)]
         self.made.extend([edge.index for edge in self.claims])
         sharing = [junction for junction in problem.junctions if junction.sharing or junction.last]
-        if len(sharing) > 1:
-            sharing.sort(key=_share_order)
         if problem.belts or (sharing and (problem.rows or self.claims)):
             self._promise(sharing)
         self._deliver(True, False)
@@ -77,16 +80,13 @@ class Rules:
             face.maximise([belt.inflow], [1.0])
         if isinstance(face, ProgramFace):
             face.verify()
-        elif any(arc.looped for arc in problem.arcs):
+        elif problem.looped:
             clear_residue(problem)
         return True
 
     def _give_priority(self) -> None:
         """Rule 2."""
-        ranked = [junction for junction in self.problem.junctions if junction.first]
-        if len(ranked) > 1:
-            ranked.sort(key=_priority_order)
-        for junction in ranked:
+        for junction in self.problem.ranked:
             for edge in junction.first:
                 if edge.index in self.dropped:
                     junction.last.append(edge)
@@ -194,14 +194,6 @@ class Rules:
             self.face.fill(edges, weights, divides)
 
 
-def _priority_order(junction: Junction) -> tuple[float, int, bool]:
-    return junction.rank, junction.priority_turn, junction.divides
-
-
-def _share_order(junction: Junction) -> tuple[float, bool, int]:
-    return junction.rank, not junction.divides, junction.share_turn
-
-
 def _is_dry(holder: Holder) -> bool:
     """Whether it is an empty store that can pass material on."""
     return holder.outflow is not None and not holder.site.draws
@@ -231,7 +223,7 @@ def _looped(edge: Edge) -> bool:
 
 def _ghosts(problem: Problem) -> set[int]:
     """Rule 5: the edges that carry a flow which comes from no supply."""
-    if not any(arc.looped for arc in problem.arcs):
+    if not problem.looped:
         return set()
     fed = [problem.supply]
     fed.extend([h.inflow.head for h in problem.receivers + problem.belts if h.draw is not None])

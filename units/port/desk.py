@@ -10,7 +10,6 @@ import simpy
 
 from drs.errors import ModelError, SimulationError, listing
 from drs.kernel.clock import Clock, Signal
-from drs.solver.graph import INF
 from units.diary import Diary
 
 #: SimPy's order within an instant: after the processes (1), and before the rates are solved (2).
@@ -42,7 +41,7 @@ class Ticket:
         self.priority = priority
         self.number = desk.claims
         self.arrived = desk.clock.now
-        self.began = INF
+        self.began = math.inf
         self.diary: Diary | None = None  # of a vehicle that does nothing but wait for it
         self.activity = "queue"
         self.spare = False  # the vehicle can do without it
@@ -52,7 +51,7 @@ class Ticket:
         self.draught = 0.0
         self.lasting = 0.0
         self.tidal = True
-        self.ready = -INF  # the tide forbids it until then
+        self.ready = -math.inf  # the tide forbids it until then
 
     @property
     def wait(self) -> float:
@@ -66,7 +65,7 @@ class Ticket:
         return any(isinstance(waiter, simpy.Process) for waiter in waiters)
 
     def row(self, end: float) -> Visit:
-        start = self.began if self.began < INF else math.nan
+        start = self.began if self.began < math.inf else math.nan
         name, wait = self.vehicle.name, start - self.arrived
         return Visit._make((self.number, name, self.arrived, start, end, wait, end - start))
 

@@ -8,6 +8,7 @@ import pytest
 
 from drs.kernel.district import District
 from drs.solver.bounds import tighten
+from drs.solver.problem import Problem
 from drs.solver.rules import solve_piece
 from drs.solver.tree import solve_tree
 from networks import build
@@ -82,7 +83,7 @@ def test_a_tree_gets_the_rates_of_the_general_solver(down):
         sites, arcs = open_piece(random_tree(seed, down))
         if arcs and solve_tree(sites, arcs, 0):
             quick = [arc.value for arc in arcs]
-            solve_piece(sites, arcs, [])
+            solve_piece(Problem(sites, arcs, []))
             assert quick == pytest.approx([arc.value for arc in arcs], rel=1e-10, abs=0), seed
             trees += len(arcs) > 2
     assert trees > len(SEEDS) / 10
