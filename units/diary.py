@@ -122,14 +122,16 @@ class Diary:
         self.clock: Clock = plant._engine
         self.account = ledger.queue
         self.place = ""
-        self.since = self.began = self.clock.time()  # `began` leaves out the step's waits
+        self.since: float = self.clock.time()
+        self.began: float = self.since  # when the step began, but for its waits
         self.waited = 0.0  # in this round
         self.turn: Turn | None = None  # until this begins, the vehicle queues
         self.held_up = False  # by a resource
         self.priority: float | None = None
         self.laden: float | None = None
         self._step = self.account
-        self._set_out = self._opened = self.since  # when the round and the step began
+        self._set_out: float = self.since  # when the round began
+        self._opened: float = self.since  # and the step
 
     @property
     def waiting(self) -> bool:

@@ -66,7 +66,8 @@ class Turn:
         self._watch, self._left = None, left
         self.line.release(self)
         self.is_over = True
-        self.transfer.succeed(self.transfer)
+        transfer, self.transfer = self.transfer, None
+        transfer.succeed()
 
 
 class Line:

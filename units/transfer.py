@@ -4,17 +4,16 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Self
 
-import simpy
-
 from drs.checks import limit
 from units.line import Line, Turn
+from units.outcome import Outcome
 from units.vehicle import Vehicle
 
 if TYPE_CHECKING:
     from units.dock import Dock
 
 
-class Transfer(simpy.Event):
+class Transfer(Outcome):
     """An event that happens when `mass` has moved. Its value is the transfer itself.
 
     It goes on when the process that waits for it is interrupted, and can be waited for again.

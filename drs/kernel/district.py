@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from functools import partial
 from typing import Any, Final, cast
 
@@ -40,6 +41,8 @@ class District:
         self.boxes = [node for node in sites if node.opaque]
         self.places: dict[Arc, int] = {chain: index for index, chain in enumerate(self.chains)}
         self.memo: dict[bytes, State] = {}
+        self.bound: list[Node] = []  # of the stores, just now
+        self.belts: list[Node] = []  # of the feeders
         self.misses = 0  # in a row
         self.shown: list[object] = []  # the numbers that its chains have now, or else None
         keys = [zone.key for zone in zones]
@@ -47,6 +50,8 @@ class District:
 
     def gather(self) -> None:
         """Become the district of its zones."""
+        self.bound = [node for node in self.stores if node.is_bound]
+        self.belts = [node for node in self.feeders if node.is_paced]
         self.shown = [None] * len(self.chains)
         for place, chain in enumerate(self.chains):
             chain.shown, chain.place = self.shown, place
@@ -122,7 +127,7 @@ class Districts:
         if state is None:
             self.misses += 1
             district.misses += 1
-            district.region.solve()
+            _solve_uncollected(district.region)
             state = district.state()
             if district.misses < HOPEFUL:
                 state = self._shared(state)
@@ -156,13 +161,27 @@ class Districts:
                 cast(District, zone.alone).memo.clear()
 
 
+def _solve_uncollected(region: Region) -> None:
+    """A solve frees all that it makes, but not before it would have set off a collection."""
+    collecting: bool = gc.isenabled()
+    gc.disable()
+    try:
+        region.solve()
+    finally:
+        if collecting:
+            gc.enable()
+
+
 def rejoin(node: Node) -> None:
-    """Note whether the rates on one side of a site depend on those on the other."""
+    """Note how a site stands between its two sides. If that has changed, so have the districts."""
     joined = node.opaque or node.held or not (node.keeps and node.draws)
-    if joined != node.joined:
-        node.joined = joined
-        if node.inlets and node.outlets:
+    is_bound = node.kind == STORE and not (node.may_keep and node.may_draw)
+    is_paced = node.pace > 0.0 or node.held
+    if joined != node.joined or is_bound != node.is_bound or is_paced != node.is_paced:
+        node.joined, node.is_bound, node.is_paced = joined, is_bound, is_paced
+        if node.inlets:
             _dissolve(cast(Chain, node.inlets[0]).zone)
+        if node.outlets:
             _dissolve(cast(Chain, node.outlets[0]).zone)
 
 

@@ -182,8 +182,8 @@ class Engine(Clock):
 
     def _free_stores(self, district: District) -> None:
         """A store that has been moving off its bound is no longer on it."""
-        for node in district.stores:
-            if node.net != 0.0 and not (node.may_keep and node.may_draw) and node.has_left():
+        for node in district.bound:
+            if node.net != 0.0 and node.has_left():
                 node.take_stock()
                 self._absorb_site(node)
 
@@ -194,13 +194,13 @@ class Engine(Clock):
         """
         held = len(state) > len(district.chains)  # even if all came back to full speed
         wider = False
-        for node in district.feeders:
+        for node in district.belts:
             if node.pace > 0.0:
                 outflow = 0.0
                 for arc in node.outlets:
                     outflow += max(state[district.places[arc]], 0.0)
                 held = held or is_held(node, outflow)
-        for node in district.feeders:
+        for node in district.belts:
             node.held = held and node.pace > 0.0
             rejoin(node)
             wider = wider or (node.held and node not in district.region.heads)

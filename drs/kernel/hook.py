@@ -7,6 +7,7 @@ from typing import Any, Final
 
 from drs.checks import limit, number
 from drs.errors import ModelError, SimulationError, unknown
+from drs.kernel.clock import Clock
 from drs.kernel.limits import EQUAL, Boundary, Store, Through
 from drs.kernel.meter import BLOCKED, IDLE, STARVED, WORKING
 from drs.kernel.node import BOUNDARY, STORE, THROUGH, Node
@@ -25,7 +26,7 @@ class Hook:
         self.balances_itself = balances_itself
         self.stateless = stateless  # no need to ask for `keeps_state`
         self.node: Node = unit._node
-        self.clock = self.node.clock
+        self.clock: Clock = self.node.clock
         self.area = 0.0  # the integral of a level that the unit keeps itself
         self.depth = 0
         self.limits: object = None

@@ -81,6 +81,8 @@ class Node(Meter):
         self.opaque = False  # a black box: its balance methods have the last word
         self.held = False  # it is a belt that its outlet slows
         self.joined = False  # the rates on its two sides depend on each other
+        self.is_bound = False  # it is a full or an empty store
+        self.is_paced = False  # it is a belt that its outlet could slow
         self.stirred_before: Node | None = None
         self.stale_before: Node | None = None
         self.touched_before: Node | None = None
@@ -349,7 +351,7 @@ class Node(Meter):
             self.touch()
         self.counting = counting
         if self.hook is not None:
-            self.owed = self.hook.next_change()
+            self.owed = float(self.hook.next_change())
             if self.owed < delay:
                 self.lands = False
                 self.counting = None

@@ -2,38 +2,42 @@
 
 from __future__ import annotations
 
+from typing import Final
+
 from drs.solver.graph import INF
 from drs.solver.paths import Search, shift, spare, unlimited
 from drs.solver.problem import Edge, Problem, Vertex
 
+#: A cycle of up to so many edges is cancelled as soon as it closes.
+SHORT: Final = 8
+
 
 def maximise_worth(problem: Problem, search: Search) -> None:
-    """Maximise the sum of `worth` times flow, and fix each edge that no optimum moves."""
-    start = _find_cycle(problem, search)
-    while start is not None:
-        _cancel(start)
-        start = _find_cycle(problem, search)
+    """Maximise the sum of `worth` times flow, and fix each edge that no optimum moves.
+
+    Bellman and Ford's method lowers the vertices' prices until they prove the optimum. Until then
+    its tree has loops, and each of them is a gainful cycle.
+    """
+    vertices = [problem.supply, *problem.stream, problem.demand]
+    for vertex in vertices:
+        vertex.cost = 0.0
+        vertex.via = None
+    while _relax_all(vertices):
+        for start in _loops_in_tree(vertices, search):
+            _cancel(start)
     for edge in problem.edges:
         if edge.tail.cost - edge.worth != edge.head.cost:
             edge.low = edge.high = edge.flow
 
 
-def _find_cycle(problem: Problem, search: Search) -> Vertex | None:
-    """Bellman and Ford: a vertex on a gainful cycle, or else None and prices that prove it."""
-    for vertex in problem.vertices:
-        vertex.cost = 0.0
-        vertex.via = None
-    vertices = problem.vertices
-    count = len(vertices)
-    while True:
-        changed = False
-        for index in range(2 * count):  # downstream and back, so that long lines take one round
-            changed = _relax(vertices[index if index < count else 2 * count - 1 - index]) or changed
-        if not changed:
-            return None
-        start = _loop_in_tree(problem, search)
-        if start is not None:
-            return start
+def _relax_all(vertices: list[Vertex]) -> bool:
+    """Downstream and back, so that long lines take one round."""
+    changed = False
+    for vertex in vertices:
+        changed = _relax(vertex) or changed
+    for vertex in reversed(vertices):
+        changed = _relax(vertex) or changed
+    return changed
 
 
 def _relax(vertex: Vertex) -> bool:
@@ -46,12 +50,29 @@ def _relax(vertex: Vertex) -> bool:
             other.cost = cost
             other.via = edge
             changed = True
+            if _is_on_short_loop(other):
+                _cancel(other)
     return changed
 
 
-def _loop_in_tree(problem: Problem, search: Search) -> Vertex | None:
+def _is_on_short_loop(start: Vertex) -> bool:
+    """Left to the end of the round, its gain would spread down the tree and hide the others."""
+    vertex = start
+    for _ in range(SHORT):
+        edge = vertex.via
+        if edge is None:
+            return False
+        vertex = edge.tail if edge.head is vertex else edge.head
+        if vertex is start:
+            return True
+    return False
+
+
+def _loops_in_tree(vertices: list[Vertex], search: Search) -> list[Vertex]:
+    """A vertex of each."""
     before = search.stamp
-    for start in problem.vertices:
+    loops: list[Vertex] = []
+    for start in vertices:
         search.stamp += 1
         vertex = start
         while vertex.visit <= before:
@@ -61,14 +82,14 @@ def _loop_in_tree(problem: Problem, search: Search) -> Vertex | None:
                 break
             vertex = edge.tail if edge.head is vertex else edge.head
             if vertex.visit == search.stamp:
-                return vertex
-    return None
+                loops.append(vertex)
+    return loops
 
 
 def _cancel(start: Vertex) -> None:
     edges: list[Edge] = []
     ups: list[bool] = []
-    amount = INF
+    amount, blur = INF, 0.0
     vertex = start
     while vertex is not start or not edges:
         edge = vertex.via
@@ -76,9 +97,11 @@ def _cancel(start: Vertex) -> None:
         up = edge.head is vertex
         edges.append(edge)
         ups.append(up)
-        amount = min(amount, spare(edge, up))
+        if spare(edge, up) < amount:
+            amount, blur = spare(edge, up), edge.noise
+        vertex.via = None
         vertex = edge.tail if up else edge.head
     if amount == INF:
         raise unlimited(edges)
     for index in range(len(edges)):
-        shift(edges[index], ups[index], amount)
+        shift(edges[index], ups[index], amount, blur)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from drs.solver.cycles import maximise_worth
 from drs.solver.face import Face
-from drs.solver.graph import NOISE
-from drs.solver.paths import Search, shift, spare
+from drs.solver.graph import INF, NOISE
+from drs.solver.paths import Search, shift, spare, unlimited
 from drs.solver.problem import Edge, Problem, Vertex
 
 
@@ -18,11 +18,10 @@ class NetworkFace(Face):
 
     def maximise(self, edges: list[Edge], worths: list[float]) -> None:
         if len(edges) == 1:
-            edge = edges[0]
-            self.search.push(edge, worths[0] > 0.0)
-            edge.low = edge.high = edge.flow
+            self._push(edges[0], worths[0] > 0.0)
+            self._fix(edges[0])
             return
-        self.search.push(self.problem.circuit, True)  # a good start, found quickly
+        self._push(self.problem.circuit, True)  # a good start, found quickly
         for edge in self.problem.edges:
             edge.worth = 0.0
         for index in range(len(edges)):
@@ -30,14 +29,16 @@ class NetworkFace(Face):
         maximise_worth(self.problem, self.search)
 
     def settled(self, edge: Edge) -> bool:
-        search = self.search
-        if not self.pinned(edge) and (search.around(edge, True) or search.around(edge, False)):
+        if self.pinned(edge):
+            edge.low = edge.high = edge.flow
+        elif self._around(edge, True) or self._around(edge, False):
             return False
-        edge.low = edge.high = edge.flow  # shortens later searches
+        else:
+            self._fix(edge)
         return True
 
     def fill(self, edges: list[Edge], weights: list[float], divides: bool) -> None:
-        self._push_all(edges, True)
+        self._push_all(edges, True, divides)
         self.deal(edges, weights, divides)
 
     def deal(self, edges: list[Edge], weights: list[float], divides: bool) -> None:
@@ -47,7 +48,7 @@ class NetworkFace(Face):
             edge.low = edge.high = edge.flow
 
     def ceil(self, edges: list[Edge], weights: list[float], divides: bool) -> None:
-        self._push_all(edges, False)
+        self._push_all(edges, False, divides)
         self._level(edges, weights, divides)
         most = 0.0
         for edge in edges:
@@ -55,17 +56,53 @@ class NetworkFace(Face):
         for edge in edges:
             edge.high = min(edge.high, max(edge.flow, most * edge.weight))
 
-    def _push_all(self, edges: list[Edge], up: bool) -> None:
+    def _fix(self, edge: Edge) -> None:
+        """After a search around the edge has failed. Each fixed edge shortens later searches."""
+        edge.low = edge.high = edge.flow
+        if not self.problem.looped:  # there, a claim that has no limit is known by its bound
+            self.search.fix_cut()
+
+    def _around(self, edge: Edge, up: bool) -> bool:
+        """Look for a cycle that raises or lowers `edge`. Its path ends at the edge's tail."""
+        search = self.search
+        search.begin(up)
+        if spare(edge, up) == 0.0:
+            return False
+        edge.hidden = True
+        search.aim_at(edge.tail, edge)
+        found = not _is_cut_off(edge.tail, up) and search.run(edge.head) is not None
+        search.end()
+        edge.hidden = False
+        return found
+
+    def _push(self, edge: Edge, up: bool) -> None:
+        """Raise or lower `edge` as far as it goes."""
+        while self._around(edge, up):
+            self._move(edge, up, edge.tail)
+
+    def _push_all(self, edges: list[Edge], up: bool, divides: bool) -> None:
         """Make the sum of the branches as large, or as small, as it can be."""
+        search, hub = self.search, _far(edges[0], not divides)
+        search.begin(up == divides)
+        search.aim_at(hub, edges[0])
         for edge in edges:
             edge.hidden = True
         try:
             for edge in edges:
-                self.search.push(edge, up)
-                edge.hidden = True
+                while spare(edge, up) > 0.0 and search.run(_far(edge, divides)) is not None:
+                    self._move(edge, up, hub)
         finally:
+            search.end()
             for edge in edges:
                 edge.hidden = False
+
+    def _move(self, edge: Edge, up: bool, goal: Vertex) -> None:
+        amount = min(spare(edge, up), goal.width)
+        if amount == INF:
+            raise unlimited([edge, *self.search.path(goal)])
+        blur = edge.noise if amount < goal.width else goal.blur
+        self.search.send(goal, amount, blur)
+        shift(edge, up, amount, blur)
 
     def _level(self, edges: list[Edge], weights: list[float], divides: bool) -> None:
         """Share out the branches' present sum as evenly as the network allows.
@@ -90,7 +127,7 @@ class NetworkFace(Face):
     def _is_short(self, edge: Edge, divides: bool) -> bool:
         if _lack(edge) > 0.0:
             return True
-        return spare(edge, False) > 0.0 and self.search.reached(_far(edge, divides))
+        return spare(edge, False) > 0.0 and self.search.is_barren(_far(edge, divides))
 
     def _aim(self, group: list[Edge], divides: bool) -> bool:
         """Move flow from branches above their share to those below. True if all get theirs."""
@@ -98,17 +135,15 @@ class NetworkFace(Face):
         for edge in group:
             flow += edge.flow
             weight += edge.weight
+        self.search.begin(divides)
         for edge in group:
             edge.target = flow * edge.weight / weight
             if _excess(edge) > 0.0:
-                far = _far(edge, divides)
-                edge.next, far.exit = far.exit, edge
-        self.search.begin(divides)
+                self.search.aim_at(_far(edge, divides), edge)
         met = True
         for edge in group:
             met = self._top_up(edge, divides) and met
-        for edge in group:
-            _far(edge, divides).exit = None
+        self.search.end()
         return met
 
     def _top_up(self, taker: Edge, divides: bool) -> bool:
@@ -121,12 +156,23 @@ class NetworkFace(Face):
             giver = goal.exit
             assert giver is not None
             amount = min(min(goal.width, want), _excess(giver))
-            self.search.send(goal, amount)
-            shift(taker, True, amount)
-            shift(giver, False, amount)
+            blur = goal.blur if amount == goal.width else (taker if amount == want else giver).noise
+            self.search.send(goal, amount, blur)
+            shift(taker, True, amount, blur)
+            shift(giver, False, amount, blur)
             if _excess(giver) == 0.0:
                 goal.exit = giver.next
         return True
+
+
+def _is_cut_off(goal: Vertex, forward: bool) -> bool:
+    """Whether no search can take its last step to the goal."""
+    for edge in goal.edges:
+        if edge.tail is edge.head:
+            return False
+        if not edge.hidden and spare(edge, (edge.head is goal) == forward) > 0.0:
+            return False
+    return True
 
 
 def _far(edge: Edge, divides: bool) -> Vertex:

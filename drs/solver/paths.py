@@ -2,8 +2,13 @@
 
 from __future__ import annotations
 
+from typing import Final
+
 from drs.solver.graph import INF, NOISE, Unlimited
 from drs.solver.problem import Edge, Vertex, names_along
+
+#: After so many vertices, and each time that they double, a search looks back from its goals.
+PATIENCE: Final = 32
 
 
 def spare(edge: Edge, up: bool) -> float:
@@ -12,8 +17,12 @@ def spare(edge: Edge, up: bool) -> float:
     return room if room > edge.noise else 0.0
 
 
-def shift(edge: Edge, up: bool, amount: float) -> None:
-    """Raise or lower the flow, landing exactly on a bound that it comes to."""
+def shift(edge: Edge, up: bool, amount: float, blur: float) -> None:
+    """Raise or lower the flow, landing exactly on a bound that it comes to.
+
+    An amount that is what was left of a large flow has that flow's rounding error, its `blur`.
+    """
+    edge.noise = max(edge.noise, blur)
     if up:
         edge.flow += amount
         edge.noise = max(edge.noise, NOISE * edge.flow)
@@ -40,27 +49,50 @@ class Search:
         self.stamp = 0  # a vertex's `visit`; it goes up with each step away from the start
         self.round = 0
         self.forward = True
+        self._goal: Vertex | None = None  # the last of this round's goals
+        self._failed: Vertex | None = None  # where this round's last search began, if it failed
+        self._fertile: dict[Vertex, None] | None = None  # if known, all that lead to a goal
 
     def begin(self, forward: bool) -> None:
-        """Start a round: searches for the same exits, with nothing but `send` between them."""
+        """Start a round: searches for the same goals, with nothing but `send` between them."""
         self.round += 1
         self.forward = forward
+        self._failed = None
+        self._fertile = None
 
-    def reached(self, vertex: Vertex) -> bool:
-        """Whether a search of this round came here and failed. No later one needs to look."""
-        return vertex.barren == self.round
+    def aim_at(self, goal: Vertex, edge: Edge) -> None:
+        """Add an exit."""
+        if goal.exit is None:
+            goal.goal_before = self._goal
+            self._goal = goal
+        edge.next = goal.exit
+        goal.exit = edge
+
+    def end(self) -> None:
+        """Close all the exits."""
+        while (goal := self._goal) is not None:
+            self._goal = goal.goal_before
+            goal.goal_before = None
+            goal.exit = None
+
+    def is_barren(self, vertex: Vertex) -> bool:
+        """Whether this round has shown that no way leads from it to a goal."""
+        if vertex.barren == self.round:
+            return True
+        return self._fertile is not None and vertex not in self._fertile
 
     def run(self, start: Vertex) -> Vertex | None:
         """The nearest goal, if any can be reached. Its `width` is the most that can go there."""
-        if self.reached(start):
+        if self.is_barren(start):
             return None
         self.stamp += 1
         start.visit = self.stamp
         start.via = None
         start.next = None
         start.width = INF
+        start.blur = 0.0
         goal = start if start.exit is not None else self._spread(start)
-        vertex = start if goal is None else None
+        vertex = self._failed = start if goal is None else None
         while vertex is not None:
             vertex.barren = self.round
             vertex = vertex.next
@@ -68,9 +100,9 @@ class Search:
 
     def _spread(self, start: Vertex) -> Vertex | None:
         first, forward, barren = self.stamp, self.forward, self.round
-        last = start
-        vertex: Vertex | None = start
-        while vertex is not None:
+        seen, patience = 0, PATIENCE
+        last = vertex = start
+        while True:
             step = self.stamp = vertex.visit + 1
             for edge in vertex.edges:
                 along = edge.tail is vertex
@@ -84,6 +116,7 @@ class Search:
                     continue
                 other.via = edge
                 other.width = width
+                other.blur = edge.noise if width < vertex.width else vertex.blur
                 if other.exit is not None:
                     return other
                 if other.visit != step:
@@ -91,14 +124,44 @@ class Search:
                     other.next = None
                     last.next = other
                     last = other
+            if vertex.next is None:
+                return None
             vertex = vertex.next
-        return None
+            seen += 1
+            if seen == patience:
+                if self._look_back(first, patience):
+                    return None
+                patience *= 2
 
-    def send(self, goal: Vertex, amount: float) -> None:
+    def _look_back(self, first: int, effort: int) -> bool:
+        """True if few vertices lead to a goal, and the search in hand has come to none of them."""
+        fertile: dict[Vertex, None] = {}
+        waiting: list[Vertex] = []
+        goal = self._goal
+        while goal is not None and len(waiting) <= effort:
+            if goal.exit is not None:
+                fertile[goal] = None
+                waiting.append(goal)
+            goal = goal.goal_before
+        for vertex in waiting:
+            effort -= len(vertex.edges)
+            if effort < 0 or vertex.visit >= first:
+                return False
+            for edge in vertex.edges:
+                along = edge.head is vertex
+                other = edge.tail if along else edge.head
+                is_open = spare(edge, along == self.forward) > 0.0 and not edge.hidden
+                if is_open and other not in fertile:
+                    fertile[other] = None
+                    waiting.append(other)
+        self._fertile = fertile
+        return True
+
+    def send(self, goal: Vertex, amount: float, blur: float) -> None:
         vertex, edge = goal, goal.via
         while edge is not None:
             along = edge.head is vertex
-            shift(edge, along == self.forward, amount)
+            shift(edge, along == self.forward, amount, blur)
             vertex = edge.tail if along else edge.head
             edge = vertex.via
 
@@ -111,23 +174,20 @@ class Search:
             edge = vertex.via
         return edges
 
-    def around(self, edge: Edge, up: bool) -> bool:
-        """Look for a cycle that raises or lowers `edge`. Its path ends at the edge's tail."""
-        if spare(edge, up) == 0.0:
-            return False
-        self.begin(up)
-        edge.hidden = True
-        edge.tail.exit = edge
-        found = self.run(edge.head) is not None
-        edge.tail.exit = None
-        edge.hidden = False
-        return found
+    def fix_cut(self) -> None:
+        """Fix the edges between the barren vertices and the rest, once the hidden ones are fixed.
 
-    def push(self, edge: Edge, up: bool) -> None:
-        """Raise or lower `edge` as far as it goes."""
-        while self.around(edge, up):
-            amount = min(spare(edge, up), edge.tail.width)
-            if amount == INF:
-                raise unlimited([edge, *self.path(edge.tail)])
-            self.send(edge.tail, amount)
-            shift(edge, up, amount)
+        No flow can leave the barren ones, so none can enter them either.
+        """
+        if self._fertile is not None:
+            for vertex in self._fertile:
+                for edge in vertex.edges:
+                    if edge.tail not in self._fertile or edge.head not in self._fertile:
+                        edge.low = edge.high = edge.flow
+            return
+        barren = self._failed
+        while barren is not None:
+            for edge in barren.edges:
+                if edge.tail.barren != edge.head.barren:
+                    edge.low = edge.high = edge.flow
+            barren = barren.next

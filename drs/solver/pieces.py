@@ -37,43 +37,65 @@ class Piece:
 
 
 class Pieces:
-    """A region's pieces. They serve again while only the sizes of its limits change."""
+    """A region's pieces. Those of a shape that comes twice in a row are kept while it holds."""
 
     def __init__(self, sites: list[Site], arcs: list[Arc], pools: list[Pool]) -> None:
         self.sites = sites
         self.arcs = arcs
-        self.pieces = _connect(sites, arcs)
-        for pool in pools:
-            if pool.tied and piece_of(pool.arcs) >= 0:
-                self.pieces[piece_of(pool.arcs)].pools.append(pool)
         self.pools = pools
-        self.once = _any_tied(sites, pools)
-        self.places = [arc.visit for arc in arcs]
-        self.footings = [_footing(site) for site in sites]
-
-    def hold(self) -> bool:
-        """Whether they are still the region's pieces. If so, each arc's `visit` names its own."""
-        if self.once or _any_tied(self.sites, self.pools):
-            return False
-        for index, arc in enumerate(self.arcs):
-            arc.visit = self.places[index]
-            if (arc.visit >= 0) != (arc.bound > 0.0):
-                return False
-        return all(_footing(site) == self.footings[index] for index, site in enumerate(self.sites))
+        self._kept: list[Piece] = []
+        self._places: list[int] = []  # of the arcs among those kept
+        self._footings: list[int] = []  # of the sites
+        self._shape = -1
 
     def solve(self) -> bool:
-        """True if any took a search."""
+        """Set each arc's `value`, and its piece's number in `visit`. True if any took a search."""
+        tied = any(site.tied for site in self.sites) or any(pool.tied for pool in self.pools)
+        if not tied and self._hold():
+            return self._solve(self._kept)
+        _release(self._kept)
+        shape, pieces = self._digest(), _connect(self.sites, self.arcs, self.pools)
+        keep = shape == self._shape and not tied
+        self._shape = shape
+        if keep:
+            self._kept = pieces
+            self._places = [arc.visit for arc in self.arcs]
+            self._footings = [_footing(site) for site in self.sites]
+        searched = self._solve(pieces)
+        if not keep:
+            _release(pieces)
+        return searched
+
+    def _solve(self, pieces: list[Piece]) -> bool:
         for arc in self.arcs:
             arc.value = 0.0
         searched = False
-        for piece in self.pieces:
+        for piece in pieces:
             searched = piece.solve() or searched
         return searched
 
-    def release(self) -> None:
-        for piece in self.pieces:
-            if piece.problem is not None:
-                piece.problem.release()
+    def _hold(self) -> bool:
+        if not self._kept:
+            return False
+        for index, arc in enumerate(self.arcs):
+            arc.visit = self._places[index]
+            if (arc.visit >= 0) != (arc.bound > 0.0):
+                return False
+        return all(_footing(site) == self._footings[i] for i, site in enumerate(self.sites))
+
+    def _digest(self) -> int:
+        """Two shapes may get the same number. It only decides what is worth keeping."""
+        digest = 0
+        for arc in self.arcs:
+            digest = (3 * digest + (1 if arc.bound > 0.0 else 0)) & 0xFFFFFFFFFFF
+        return digest
+
+
+def _release(pieces: list[Piece]) -> None:
+    for piece in pieces:
+        if piece.problem is not None:
+            piece.problem.release()
+    pieces.clear()
 
 
 def piece_of(arcs: list[Arc]) -> int:
@@ -88,11 +110,7 @@ def _footing(site: Site) -> int:
     return 4 * site.revision + (2 if site.keeps else 0) + (1 if site.draws else 0)
 
 
-def _any_tied(sites: list[Site], pools: list[Pool]) -> bool:
-    return any(site.tied for site in sites) or any(pool.tied for pool in pools)
-
-
-def _connect(sites: list[Site], arcs: list[Arc]) -> list[Piece]:
+def _connect(sites: list[Site], arcs: list[Arc], pools: list[Pool]) -> list[Piece]:
     for arc in arcs:
         arc.visit = -1
     for site in sites:
@@ -111,6 +129,9 @@ def _connect(sites: list[Site], arcs: list[Arc]) -> list[Piece]:
             pieces[before].sites.append(site)
         if after >= 0 and after != before:
             pieces[after].sites.append(site)
+    for pool in pools:
+        if pool.tied and piece_of(pool.arcs) >= 0:
+            pieces[piece_of(pool.arcs)].pools.append(pool)
     return pieces
 
 

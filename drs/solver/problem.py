@@ -19,7 +19,9 @@ class Vertex:
         self.via: Edge | None = None
         self.exit: Edge | None = None
         self.next: Vertex | None = None  # in the queue
+        self.goal_before: Vertex | None = None
         self.width = 0.0  # the most that the way here can take
+        self.blur = 0.0  # the rounding error that `width` may hold
         self.barren = 0
         self.cost = 0.0
         # For wave.py.

@@ -19,7 +19,7 @@ class Region:
         self.sites = sorted(self.tails | self.heads, key=_position)
         self.pools = sorted({pool for arc in arcs for pool in arc.pools}, key=_name)
         self.slowed = False  # in the last solve, a belt's two sides had to be solved together
-        self._pieces: Pieces | None = None
+        self._pieces = Pieces(self.sites, arcs, self.pools)
 
     def solve(self) -> None:
         """Set each arc's `value` and `pressed`. The answer depends on the limits alone."""
@@ -46,9 +46,9 @@ class Region:
         for pool in self.pools:
             pool.tied = bool(pool.split.first) or pool.split.fixed
         tighten(self.sites, self.arcs)
-        searched = self._solve_pieces()
+        searched = self._pieces.solve()
         while self._tie_broken():
-            searched = self._solve_pieces() or searched
+            searched = self._pieces.solve() or searched
         return searched
 
     def explain(self) -> None:
@@ -98,14 +98,6 @@ class Region:
             if not pool.tied and total(pool.arcs) > pool.cap * (1.0 + CLOSE):
                 broken = pool.tied = True
         return broken
-
-    def _solve_pieces(self) -> bool:
-        """Solve each connected piece of the open arcs on its own. True if any took a search."""
-        if self._pieces is None or not self._pieces.hold():
-            if self._pieces is not None:
-                self._pieces.release()
-            self._pieces = Pieces(self.sites, self.arcs, self.pools)
-        return self._pieces.solve()
 
 
 def _hold_back(belt: Site) -> bool:

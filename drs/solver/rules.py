@@ -47,6 +47,8 @@ def solve_piece(first: Problem) -> bool:
     for edge in problem.edges:
         if edge.arc is not None:
             edge.arc.value = 0.0 if ghosts and edge.index in ghosts else edge.flow
+    if problem is not first:
+        problem.release()
     return problem is first
 
 

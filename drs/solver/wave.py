@@ -25,7 +25,7 @@ def start_with_wave(problem: Problem) -> None:
             _send_back(vertex)
     for edge in supply.edges:
         if edge.tail is supply and edge.flow > 0.0:
-            shift(problem.circuit, True, edge.flow)
+            shift(problem.circuit, True, edge.flow, edge.noise)
 
 
 def _find_room(vertex: Vertex) -> None:
@@ -81,9 +81,10 @@ def _room(edge: Edge) -> float:
 def _give(edge: Edge, most: float) -> float:
     amount, head = min(most, _room(edge)), edge.head
     if amount > 0.0:
-        shift(edge, True, amount)
+        blur = edge.tail.crumb if amount == most else head.crumb
+        shift(edge, True, amount, blur if amount < spare(edge, True) else 0.0)
         head.excess += amount
-        head.crumb = max(head.crumb, NOISE * head.excess)
+        head.crumb = max(max(head.crumb, edge.noise), NOISE * head.excess)
         head.room = _less(head.room, amount, head.crumb)
     return amount
 
@@ -98,10 +99,10 @@ def _send_back(vertex: Vertex) -> None:
         if edge.head is vertex and edge.flow > 0.0 and vertex.excess > 0.0:
             whole = _less(edge.flow, vertex.excess, vertex.crumb) == 0.0
             amount = edge.flow if whole else vertex.excess
-            shift(edge, False, amount)
+            shift(edge, False, amount, 0.0 if whole else vertex.crumb)
             vertex.excess = _less(vertex.excess, amount, vertex.crumb)
             edge.tail.excess += amount
-            edge.tail.crumb = max(edge.tail.crumb, 0.0 if whole else vertex.crumb)
+            edge.tail.crumb = max(edge.tail.crumb, edge.noise)
 
 
 def _less(whole: float, part: float, crumb: float) -> float:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Self
 
 import simpy
 
+from units.outcome import Outcome
 from units.port.desk import AFTER_PROCESSES
 
 if TYPE_CHECKING:
@@ -13,7 +14,7 @@ if TYPE_CHECKING:
     from units.vehicle import Vehicle
 
 
-class Claim(simpy.Event):
+class Claim(Outcome):
     """An event that happens when the vehicle gets its place. Leaving a `with` block releases it."""
 
     def __init__(self, resource: Resource, vehicle: Vehicle, priority: float) -> None:

@@ -145,9 +145,11 @@ class Desk:
             tally.departures += 1
             tally.stayed += tally.since - ticket.began
         elif vehicle in self.asked:
-            self.line.remove(self.asked.pop(vehicle))
+            ticket = self.asked.pop(vehicle)
+            self.line.remove(ticket)
         else:
             raise ModelError(f"{vehicle.name} releases {self.resource.name!r}; seize it first")
+        ticket.claim = None
         self.decide_soon()
 
     def grant(self, ticket: Ticket) -> None:
@@ -160,7 +162,7 @@ class Desk:
         tally.visits += 1
         tally.waited += wait
         tally.max_wait = max(tally.max_wait, wait)
-        ticket.claim.succeed(ticket.claim)
+        ticket.claim.succeed()
 
     def accrue(self) -> None:
         """Bring the tally up to now. Call it before the queue, the holders or the places change."""
@@ -170,7 +172,7 @@ class Desk:
             held = float(len(self.held))
             tally.held += lapse * held
             tally.offered += lapse * max(held, self.places)
-            tally.queued += lapse * len(self.line)
+            tally.queued += lapse * float(len(self.line))
             tally.since = now
 
     def decide_soon(self) -> None:
@@ -195,7 +197,7 @@ class Desk:
     def _admit(self, closed: bool) -> bool:
         """Let in all who can come in, and tell whether someone is left for want of room."""
         capacity: float = 0.0 if closed else self.resource.capacity
-        while self.line and len(self.held) < capacity:
+        while self.line and float(len(self.held)) < capacity:
             self.grant(self.line[0])
         return len(self.line) > 0
 

@@ -80,6 +80,35 @@ def test_rule_2_in_loops_the_first_claim_is_met_unless_that_needs_a_ghost(kind):
     assert checked
 
 
+@pytest.mark.parametrize("seed", range(max(len(SEEDS) // 10, 2)))
+def test_rules_1_to_3_where_searches_are_long(seed):
+    specs, links = random_network(seed, size=100, priorities=0.1, stores=0.3)
+    found = rates(build(specs, links))
+    oracle, flows = Oracle(specs, links), np.array([found[link] for link in links])
+    assert oracle.violation(flows) <= 1e-12 * flows.max()
+    for claim in oracle.priorities():
+        branch = oracle.branch(*claim)
+        assert branch @ flows == pytest.approx(oracle.most(branch), abs=SLACK)
+        oracle.at_least(branch, branch @ flows)
+    hold_receipts(oracle, flows)
+    total = sum(oracle.receipts.values())
+    assert oracle.most(total) == pytest.approx(total @ flows, abs=100 * SLACK)
+
+
+@pytest.mark.parametrize(
+    ("seed", "keys"),
+    [
+        (3, {"size": 25, "priorities": 0.5}),
+        (147, {"size": 20, "priorities": 0.5}),
+        (924, {"size": 20, "priorities": 0.2, "stores": 0.6}),
+    ],
+)
+def test_the_rounding_error_of_a_large_flow_sets_no_small_one_to_work(seed, keys):
+    """Every limit is at least 1, so a rate of 1e-9 could only be left over from a subtraction."""
+    found = rates(build(*random_network(seed, spread=9, **keys)))
+    assert [rate for rate in found.values() if 0 < rate < 1e-9] == []
+
+
 def _on_loop(graph, one, other):
     return nx.has_path(graph, one, other) and nx.has_path(graph, other, one)
 
