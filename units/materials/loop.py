@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Container
 from typing import Any
 
 import numpy as np
@@ -9,11 +10,16 @@ import numpy as np
 import drs
 from drs.errors import listing
 from units.materials.basis import Vector
-from units.materials.cell import Cell
+from units.materials.cell import Cell, Entries
+from units.materials.circulation import circulate
 from units.materials.stores import StoreCell
+from units.materials.working import SeparatorCell
 
-#: A component that goes round more often than this has no way out.
+#: A component that goes round this many times more often than the stream does has no way out.
 TRAPPED = 1e9
+
+#: Each round costs plain elimination some rounding. Past so many, `circulate` takes over.
+ROUNDS = 1e4
 
 
 class Loop:
@@ -23,7 +29,7 @@ class Loop:
         self.cells = cells
         self._basis = cells[0].basis
         self._stores = [cell for cell in cells if isinstance(cell, StoreCell)]
-        self._key = b""
+        self._key = 0, b""
         self._factors: Any = None
 
     def update(self) -> None:
@@ -44,8 +50,7 @@ class Loop:
         size = self._basis.size
         places = {cell: place for place, cell in enumerate(moving)}
         given = np.zeros((len(moving), size))
-        every = np.arange(given.size)
-        entries = [(every, every, np.full(given.size, 1 + 1e-15))]  # never quite singular
+        entries = [(np.zeros(0, np.intp), np.zeros(0, np.intp), np.zeros(0))]
         for cell, place in places.items():
             for stream in cell.inlets:
                 source = stream.source
@@ -54,29 +59,40 @@ class Loop:
                 elif source in places:
                     given[place] += stream.rate * source.own
                     rows, columns, values = source.carry(stream)
-                    entries.append((rows + place * size, columns + places[source] * size, -values))
+                    entries.append((rows + place * size, columns + places[source] * size, values))
                 else:
                     given[place] += stream.rate * (source.through * source.feed + source.own)
-        flows = self._factor(entries, given.size).solve(given.ravel()).reshape(given.shape)
-        self._refuse_trap(flows, given)
+        rows, columns, values = (np.concatenate(part) for part in zip(*entries, strict=True))
+        passes = rows, columns, values
+        flows = self._factor(passes, given.size).solve(given.ravel()).reshape(given.shape)
+        if np.abs(flows).max() > ROUNDS * given.sum():
+            leaks = np.concatenate([_leaks(cell, places) for cell in moving])
+            flows = circulate(passes, leaks, given.ravel()).reshape(given.shape)
+            self._refuse_trap(flows, moving)
         for cell, flow in zip(moving, flows, strict=True):
             if (feed := self._basis.share_out(flow)) is not None:
                 cell.take(feed)
 
-    def _factor(self, entries: list[Any], size: int) -> Any:
+    def _factor(self, passes: Entries, size: int) -> Any:
         from scipy.sparse import csc_matrix
         from scipy.sparse.linalg import splu
 
-        rows, columns, values = (np.concatenate(part) for part in zip(*entries, strict=True))
-        key = rows.tobytes() + columns.tobytes() + values.tobytes()
+        rows, columns, values = passes
+        key = size, rows.tobytes() + columns.tobytes() + values.tobytes()
         if key != self._key:
+            every = np.arange(size)
+            rows, columns = np.append(every, rows), np.append(every, columns)
+            values = np.append(np.full(size, 1 + 1e-15), -values)  # never quite singular
             self._factors = splu(csc_matrix((values, (rows, columns)), shape=(size, size)))
             self._key = key
         return self._factors
 
-    def _refuse_trap(self, flows: Vector, given: Vector) -> None:
-        most = np.abs(flows[:, : self._basis.count]).max(axis=0)
-        if most.max() > TRAPPED * given.sum():
+    def _refuse_trap(self, flows: Vector, moving: list[Cell]) -> None:
+        """Only a separator can hold one component back. Elsewhere it leaves with the stream."""
+        if not any(isinstance(cell, SeparatorCell) for cell in moving):
+            return
+        most = flows[:, : self._basis.count].max(axis=0)
+        if most.max() > TRAPPED * max(cell.inflow for cell in moving):
             component = self._basis.components[int(most.argmax())]
             raise drs.SimulationError(
                 f"{component!r} has no way out of the loop through "
@@ -98,3 +114,17 @@ class Loop:
                 cell.plan()
                 cell.respond()
                 cell.send()
+
+
+def _leaks(cell: Cell, inside: Container[Cell]) -> Vector:
+    """The share of each mass that the cell keeps, loses, or sends out of the loop."""
+    size = cell.basis.size
+    kept, gone = np.ones(size), np.zeros(size)
+    for stream in cell.outlets:
+        _, columns, values = cell.carry(stream)
+        shares = np.bincount(columns, values, size)
+        kept -= shares
+        if stream.target not in inside:
+            gone += shares
+    real = kept > 1e-14 if isinstance(cell, StoreCell) else np.abs(kept) > 1e-10  # else rounding
+    return gone + kept * real

@@ -29,6 +29,7 @@ def test_whole_runs_pass_every_check(family):
         pytest.param("everything", 297, id="a belt that is tied, yet runs at full speed"),
         pytest.param("belts, ties", 635, id="a sliver of load between two events at one time"),
         pytest.param("belts, ties", 1137, id="a store that stops as it comes to its bound"),
+        pytest.param("everything", 113, id="grades in a fast loop that a trickle feeds"),
     ],
 )
 def test_plants_that_are_hard_to_get_right(family, seed):

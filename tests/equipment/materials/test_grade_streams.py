@@ -113,6 +113,47 @@ def test_a_component_with_no_way_out_is_named():
         build(parts, "feed screen out", "screen back screen").run(1)
 
 
+def whirl(name, *on_return):
+    """A loop with an empty bin, whose return runs at 40 however little it is fed."""
+    parts = [Combiner(f"{name}_in"), Tank(f"{name}_bin", 10), Divider(f"{name}_out")]
+    parts += [Valve(f"{name}_back", 40), *on_return]
+    return parts, " ".join(unit.name for unit in [*parts, parts[0]])
+
+
+TRICKLES = [2.0**-10, 2.0**-28, 2.0**-36]  # each adds to 40 with no rounding
+
+
+@pytest.mark.parametrize("trickle", TRICKLES)
+def test_trickles_blend_by_mass_through_two_fast_loops(trickle):
+    (first, one), (second, other) = whirl("a"), whirl("b")
+    parts = [Materials("ore", ["fe"]), *first, *second, Sink("out")]
+    parts += [Source("rich", trickle, material={"fe": 0.6}), Source("poor", 3 * trickle)]
+    parts += [Valve("again", 4 * trickle)]
+    plant = build(parts, one, other, "rich a_in", "a_out b_in", "poor b_in", "b_out out")
+    plant.connect("b_out", "again", "a_in")
+    metrics = plant.run(1).metrics
+    assert (plant["a_back"].inflow, plant["b_back"].inflow) == (40, 40)
+    assert plant["again"].inflow == 4 * trickle
+    assert metrics["out.grade.fe"] == approx(0.6 / 4, rel=1e-10)
+
+
+@pytest.mark.parametrize("trickle", TRICKLES)
+def test_a_trickle_is_converted_a_little_on_each_of_many_rounds(trickle):
+    """It leaves unconverted with odds of `trickle` to 40 times the share turned: here 1 to 5."""
+    loop, route = whirl("a", Converter("mill", {"big": {"other": trickle / 8}}))
+    parts = [Materials("ore", ["big"]), Source("feed", trickle, material={"big": 1}), Sink("out")]
+    metrics = build(parts + loop, route, "feed a_in", "a_out out").run(1).metrics
+    assert metrics["out.grade.big"] == approx(1 / 6, rel=1e-10)
+
+
+def test_a_trickle_with_no_way_out_is_named_too():
+    parts = [Materials("ore", ["big"]), Source("feed", 1e-9, material={"big": 0.5}), Sink("out")]
+    loop, route = whirl("a")
+    parts += [*loop, Separator("screen", {"out": {"other": 1}})]
+    with pytest.raises(drs.SimulationError, match="'big' has no way out"):
+        build(parts, route, "feed a_in", "a_out screen out", "screen a_in").run(1)
+
+
 class Leak(drs.Unit):
     """A black box that passes nine tenths of what it takes."""
 
