@@ -9,11 +9,10 @@ from concurrent.futures import ProcessPoolExecutor
 from itertools import product
 
 import drs
+from exact_states import EITHER
 from random_plants import FAMILIES, UNTIL, build, random_plant
-from second_simulator import Simulator, TooLong
+from second_simulator import STATES, Simulator, TooLong
 from units.materials import Materials
-
-STATES = ("working", "starved", "blocked", "down", "idle")
 
 
 def differences(found, expected):
@@ -34,7 +33,21 @@ def _mass(key):
 def against_the_second_simulator(model, metrics):
     expected = Simulator(model, drs.Plant(seed=model["seed"]).sampler).run(UNTIL)
     counts = {key: 0 for key in metrics if key.endswith((".count", ".trips", ".batches"))}
+    still = ("time_starved", "time_blocked", f"time_{EITHER}")
+    expected = {key: value for key, value in expected.items() if not key.endswith(still)}
     return differences(metrics, counts | expected)
+
+
+def starved_or_blocked(model, metrics):
+    """The time that the docs leave open may go to either state."""
+    expected = Simulator(model, drs.Plant(seed=model["seed"]).sampler, judge=True).run(UNTIL)
+    for name in model["units"]:
+        either = expected.pop(f"{name}.time_{EITHER}", 0)
+        starved, blocked = f"{name}.time_starved", f"{name}.time_blocked"
+        part = min(max(metrics[starved] - expected[starved], 0), either)
+        expected[starved] += part
+        expected[blocked] += either - part
+    return differences(metrics, expected)
 
 
 def balances(model, metrics):

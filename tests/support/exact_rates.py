@@ -5,6 +5,7 @@ An arc is a row of units with nothing but plain limits between its two ends, as 
 
 import math
 from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
 
 import networkx as nx
@@ -26,16 +27,32 @@ class Limits(NamedTuple):
     split: tuple = ("share", (), 0)  # the way, its (branch, weight) pairs, and the rank
 
 
+class Shared(NamedTuple):
+    """A limit on the sum of some connections."""
+
+    name: str
+    links: tuple  # of (unit, connection)
+    rate: object
+    split: tuple
+
+
+def limited_link(name, links):
+    """The connection that a shared limit counts for a unit: its one inlet, or else its outlet."""
+    sides = ([link for link in links if link[end] == name] for end in (1, 0))
+    return next((tuple(side[0]) for side in sides if len(side) == 1), None)
+
+
 class Network:
     """The arcs, and the order in which junctions decide."""
 
     def __init__(self, kinds, links, plain):
-        self.kinds, self.arcs = kinds, []
+        self.kinds, self.links, self.arcs = kinds, links, []
         after = dict(links)
         for row in sorted(link for link in links if link[0] not in plain):
             while row[-1] in plain:
                 row = (*row, after[row[-1]])
             self.arcs.append(row)
+        self.arc_of = {link: arc for arc in self.arcs for link in pairwise(arc)}
         self.sites = sorted(set(kinds) - set(plain))
         self.into = {name: [a for a in self.arcs if a[-1] == name] for name in self.sites}
         self.out = {name: [a for a in self.arcs if a[0] == name] for name in self.sites}
@@ -44,7 +61,14 @@ class Network:
             self._tear(name, ())
         self.down = self.order([n for n in self.sites if len(self.out[n]) > 1], nx.ancestors)
         self.up = self.order([n for n in self.sites if len(self.into[n]) > 1], nx.descendants)
-        self.known, self.pinned = {}, 0
+        self.known, self.pinned, self.twins = {}, 0, {}
+
+    def with_site(self, name):
+        """The same network, with arcs that end at this unit."""
+        if name not in self.sites and name not in self.twins:
+            plain = set(self.kinds) - {name, *self.sites}
+            self.twins[name] = Network(self.kinds, self.links, plain)
+        return self.twins.get(name, self)
 
     def _tear(self, name, path):
         if name not in self.torn:
@@ -70,14 +94,14 @@ class Network:
         way, weights, rank = limits[name].split if own else ("share", (), 0)
         return way, dict(weights), rank
 
-    def rates(self, limits):
+    def rates(self, limits, shared=()):
         """The rate of each arc. A store that leaves its bound is solved again, as free."""
         sides = {n: limits[n].keeps - limits[n].draws for n in self.sites}
         moves = {name: 0 for name, side in sides.items() if side and self.out[name]}
         while True:
             footings = {n: m == 1 for n, m in moves.items() if m in (1, 3)}  # free, or pinned
             now = limits | {n: limits[n]._replace(keeps=f, draws=f) for n, f in footings.items()}
-            flows, before = self._rates_as_they_stand(now), dict(moves)
+            flows, before = self._rates_as_they_stand(now, shared), dict(moves)
             for name, count in before.items():
                 gain = sum(flows[a] for a in self.into[name]) - sum(
                     flows[a] for a in self.out[name]
@@ -87,34 +111,46 @@ class Network:
                 self.pinned += 3 in moves.values()
                 return flows
 
-    def _rates_as_they_stand(self, limits):
-        """Belts run free until one of them loads too much for its speed."""
-        caps, tied = self._open(limits), set()
+    def members(self, limit):
+        return {name: self.arc_of[link] for name, link in limit.links}
+
+    def _rates_as_they_stand(self, limits, shared):
+        """Belts run free until one of them loads too much for its speed.
+
+        So a shared limit is left out until it is broken, unless it has a priority.
+        """
+        caps, tied = self._open(limits, shared), set()
+        binding = {each for each in shared if each.split[0] == "priority"}
         while True:
             flows = dict.fromkeys(self.arcs, Fraction(0))
-            pieces = self._pieces(caps, limits, tied)
-            for arcs in pieces:
-                flows |= self._solve({arc: caps[arc] for arc in arcs}, limits, tied)
+            for arcs in self._pieces(caps, limits, tied, binding):
+                own = [s for s in sorted(binding) if set(arcs) & set(self.members(s).values())]
+                flows |= self._solve({arc: caps[arc] for arc in arcs}, limits, tied, tuple(own))
+            broken = {s for s in shared if sum(map(flows.get, self.members(s).values())) > s.rate}
             held = {
                 name
                 for name in self.sites
                 if limits[name].pace
                 and flows[self.into[name][0]] > limits[name].pace * flows[self.out[name][0]]
             }
-            if not held:
+            if not (held or broken):
                 return flows
             while held:
                 tied |= held
                 ends = {self.out[name][0] for name in tied}
-                joined = [p for p in self._pieces(caps, limits, tied) if ends.intersection(p)]
+                pieces = self._pieces(caps, limits, tied, binding)
+                joined = [piece for piece in pieces if ends.intersection(piece)]
                 held = {arc[0] for p in joined for arc in p if limits[arc[0]].pace} - tied
+            binding |= broken
 
-    def _open(self, limits):
+    def _open(self, limits, shared):
         """The caps of the arcs that are not cut off from all supply or all room."""
         caps = {
             arc: min(limits[arc[0]].give, *(limits[name].take for name in arc[1:]))
             for arc in self.arcs
         }
+        for limit in shared:
+            caps |= {arc: min(caps[arc], limit.rate) for arc in self.members(limit).values()}
         while True:
             shut = {arc for arc, cap in caps.items() if not cap}
             for name in self.sites:
@@ -143,8 +179,10 @@ class Network:
                 caps[inlet] = min(caps[inlet], limits[name].pace * room)
         return caps
 
-    def _pieces(self, caps, limits, tied):
+    def _pieces(self, caps, limits, tied, binding):
         groups = nx.utils.UnionFind(caps)
+        for limit in binding:
+            groups.union(*(arc for arc in self.members(limit).values() if arc in caps))
         for name in self.sites:
             sides = [self.into[name], self.out[name]]
             if name in tied or not (limits[name].keeps and limits[name].draws):
@@ -153,15 +191,15 @@ class Network:
                 groups.union(*(arc for arc in side if arc in caps))
         return [sorted(piece) for piece in groups.to_sets()]
 
-    def _solve(self, caps, limits, tied):
+    def _solve(self, caps, limits, tied, shared):
         sites = sorted({name for arc in caps for name in (arc[0], arc[-1])})
         ranked = tuple(
             (n, limits[n].split[2]) for n in self.sites if limits[n].split[0] == "priority"
         )
-        key = (tuple(caps.items()), tuple((limits[n], n in tied) for n in sites), ranked)
+        key = (tuple(caps.items()), tuple((limits[n], n in tied) for n in sites), ranked, shared)
         dropped = set()
         while key not in self.known:
-            piece = Piece(self, caps, limits, tied, dropped)
+            piece = Piece(self, caps, limits, tied, shared, dropped)
             flows = piece.solve(ranked)
             ghosts = piece.ghosts(flows)
             claims = {claim for claim, arcs in piece.claims.items() if ghosts.intersection(arcs)}
@@ -174,8 +212,8 @@ class Network:
 class Piece:
     """Some open arcs that hang together, and the steps that narrow their rates to one point."""
 
-    def __init__(self, network, caps, limits, tied, dropped):
-        self.network, self.limits, self.dropped = network, limits, dropped
+    def __init__(self, network, caps, limits, tied, shared, dropped):
+        self.network, self.limits, self.shared, self.dropped = network, limits, shared, dropped
         self.set = Polytope()
         self.flow = {arc: self.set.variable() for arc in caps}
         self.sites = sorted({name for arc in caps for name in (arc[0], arc[-1])})
@@ -186,7 +224,7 @@ class Piece:
         self.belts = [n for n in holders if n in tied and self.outflow[n]]
         self.receivers = [n for n in holders if n not in self.belts]
         self.dry = [n for n in self.receivers if self.outflow[n] and not limits[n].draws]
-        self.weighted = any(limits[name].pace != 1 for name in self.belts)
+        self.weighted = bool(shared) or any(limits[name].pace != 1 for name in self.belts)
         self.claims = {}
         self._balance(caps)
 
@@ -197,9 +235,13 @@ class Piece:
         arcs = self.network.branches(name, divides)
         return {other: arc for other, arc in arcs.items() if arc in self.flow}
 
+    def _members(self, limit):
+        return {name: arc for name, arc in self.network.members(limit).items() if arc in self.flow}
+
     def _balance(self, caps):
         """Rule 1."""
         most = [(self.flow[arc], cap) for arc, cap in caps.items()]
+        most += [(self._sum(self.network.members(s).values()), s.rate) for s in self.shared]
         for name in self.sites:
             unit, gain = self.limits[name], self.gain[name]
             if not (unit.keeps or unit.draws):
@@ -278,21 +320,26 @@ class Piece:
         return found if first in found else []
 
     def _give_priority(self, ranks):
-        """Rule 2."""
-        for rank in sorted(set(ranks.values())):
+        """Rule 2. Within a rank, shared limits decide before junctions."""
+        turns = [(s.name, s.split, self._members(s)) for s in self.shared]
+        for rank in set(ranks.values()):
             for name in self.network.order([n for n in ranks if ranks[n] == rank], nx.ancestors):
                 arcs = self._branches(name, self.network.kinds[name] == "divider")
-                for other, _ in self.limits[name].split[1]:
-                    if other in arcs and (name, other) not in self.dropped:
-                        self.claims[name, other] = [arcs[other]]
-                        self.set.maximise(self.flow[arcs[other]])
+                turns.append((name, self.limits[name].split, arcs))
+        for name, (way, branches, _), arcs in sorted(turns, key=lambda turn: turn[1][2]):
+            for other, _ in branches if way == "priority" else ():
+                if other in arcs and (name, other) not in self.dropped:
+                    self.claims[name, other] = [arcs[other]]
+                    self.set.maximise(self.flow[arcs[other]])
 
     def _junctions(self):
-        sides = [(n, True) for n in self.network.down] + [(n, False) for n in self.network.up]
-        sides.sort(key=lambda side: self.network.split(*side, self.limits)[2])
-        for name, divides in sides:
-            way, weights, _ = self.network.split(name, divides, self.limits)
-            flows = {other: self.flow[a] for other, a in self._branches(name, divides).items()}
+        """Here too shared limits come first, as if they were dividers."""
+        network = self.network
+        turns = [(s.name, True, s.split, self._members(s)) for s in self.shared]
+        for side in [(n, True) for n in network.down] + [(n, False) for n in network.up]:
+            turns.append((*side, network.split(*side, self.limits), self._branches(*side)))
+        for name, divides, (way, weights, _), arcs in sorted(turns, key=lambda turn: turn[2][2]):
+            weights, flows = dict(weights), {other: self.flow[arc] for other, arc in arcs.items()}
             if way == "ratio" or (len(flows) < 2 and way != "priority"):
                 continue
             if way == "priority":

@@ -5,6 +5,7 @@ import random
 
 import drs
 import units
+from exact_rates import limited_link
 from networks import CLASSES, random_network
 
 KINDS = CLASSES | {
@@ -27,12 +28,14 @@ FAMILIES = {
     "belts": {"belts": 0.3},
     "belts, ties": {"belts": 0.3, "ties": True},
     "everything": {"belts": 0.2, "loops": 2, "ratios": 0.2},
+    "shared limits": {"shared": 2},
+    "shared limits, everything": {"shared": 2, "belts": 0.2, "loops": 1, "ratios": 0.2},
 }
 
 UNTIL = 20.123
 
 
-def random_plant(seed, loops=0, ratios=0.0, belts=0.0, spread=0, ties=False):
+def random_plant(seed, loops=0, ratios=0.0, belts=0.0, spread=0, ties=False, shared=0):
     rng = random.Random(f"plant {seed}")
     specs, links = random_network(seed, rng.randint(2, 5), loops, ratios, 0.3, 0.6, spread)
 
@@ -51,7 +54,7 @@ def random_plant(seed, loops=0, ratios=0.0, belts=0.0, spread=0, ties=False):
     for name, spec in specs.items():
         _vary(spec, rng, belts, about, mass(name))
     links = _join_directly(specs, links, rng)
-    return {
+    model = {
         "seed": seed,
         "units": specs,
         "connect": links,
@@ -59,6 +62,9 @@ def random_plant(seed, loops=0, ratios=0.0, belts=0.0, spread=0, ties=False):
         "failures": _failures(specs, rng, about, mass),
         "rules": _rules(specs, links, rng),
     }
+    if shared:
+        _share_limits(model, rng, rng.randint(1, shared))
+    return model
 
 
 def _vary(spec, rng, belts, about, mass):
@@ -141,6 +147,39 @@ def _rules(specs, links, rng):
     return rules
 
 
+def _share_limits(model, rng, count):
+    """Each limit has units on two or three rows, and rules that change it during the run."""
+    rows = {}
+    for name in model["units"]:
+        if start := _row_start(limited_link(name, model["connect"]), model):
+            rows.setdefault(start, []).append(name)
+    model["shared_limits"] = {}
+    for name in [f"limit{number}" for number in range(count)]:
+        chosen = rng.sample(list(rows.values()), min(len(rows), rng.randint(2, 3)))
+        members, rate = [rng.choice(row) for row in chosen], 5 * rng.randint(1, 16)
+        ways = [
+            {"share": {member: rng.randint(i == 0, 3) for i, member in enumerate(members)}},
+            {"priority": rng.sample(members, rng.randint(1, len(members)))},
+        ]
+        keys = {"units": members, "rate": rate, "rank": rng.choice([0, 0, 1])}
+        model["shared_limits"][name] = keys | rng.choice([{}, *ways])
+        changes = [{"rate": rate * rng.choice([0, 0.5, 2])}, rng.choice([{"rate": rate}, *ways])]
+        for time, change in zip(sorted(rng.sample(range(1, 19), 2)), changes, strict=True):
+            change = {f"{name}.{key}": value for key, value in change.items()}
+            model["rules"].append({"when": f"time >= {time}", "set": change})
+
+
+def _row_start(link, model):
+    """The first connection of the row of plain limits that this one is in. A ring has none."""
+    links = model["connect"]
+    plain = _named(model["units"], "valve", "divider", "combiner")
+    for _ in links if link else ():
+        if link[0] not in plain or sum(link[0] in each for each in links) != 2:
+            return link
+        link = limited_link(link[0], links)
+    return None
+
+
 def build(model, shuffle=None):
     specs, links = list(model["units"].items()), list(model["connect"])
     if shuffle is not None:
@@ -154,6 +193,9 @@ def build(model, shuffle=None):
     for name, fleet in model.get("fleets", {}).items():
         cycle = [STEPS[kind](value) for step in fleet["cycle"] for kind, value in step.items()]
         plant.add(units.Fleet(name, fleet["count"], fleet["payload"], cycle))
+    shared = list(model.get("shared_limits", {}).items())
+    for name, keys in shared if shuffle is None else reversed(shared):
+        plant.add(drs.SharedLimit(name, **keys))
     for failure in model.get("failures", []):
         plant.add(drs.Failure(**failure))
     for rule in model.get("rules", []):

@@ -7,9 +7,11 @@ import math
 from collections import Counter
 from fractions import Fraction
 
-from exact_rates import Limits, Network
+from exact_rates import Limits, Network, Shared, limited_link
+from exact_states import EITHER, Standstill
 
 WAYS = ("share", "priority", "ratio")
+STATES = ("working", "starved", "blocked", "down", "idle")
 PASSING = ("valve", "conveyor", "divider", "combiner")
 
 
@@ -19,6 +21,22 @@ class TooLong(Exception):
 
 def exact(value):
     return Fraction(value) if isinstance(value, (int, float)) and value < math.inf else value
+
+
+def _split(keys):
+    way = next((way for way in WAYS if keys.get(way)), "share")
+    weights = keys.get(way) or {}
+    pairs = tuple((b, 1 if way == "priority" else exact(weights[b])) for b in weights)
+    return way, pairs, keys.get("rank", 0)
+
+
+class SharedLimit:
+    def __init__(self, name, spec, links):
+        self.name, self.keys = name, {key: exact(value) for key, value in spec.items()}
+        self.links = tuple((unit, limited_link(unit, links)) for unit in sorted(spec["units"]))
+
+    def limits(self):
+        return Shared(self.name, self.links, self.keys["rate"], _split(self.keys))
 
 
 class Countdown:
@@ -42,7 +60,8 @@ class Unit:
         self.line = []  # the vehicles at a loader or an unloader
         self.belt = [[self.keys["transit"], 0]] if spec.get("transit") else []  # length, loading
         self.heaviest = 0  # of a belt's loadings
-        self.metrics = Counter()
+        self.state = None
+        self.metrics = Counter({f"time_{state}": 0 for state in STATES})
 
     def limits(self):
         keys, factor = self.keys, math.prod(self.factors.values())
@@ -57,14 +76,10 @@ class Unit:
             head = self.belt[0][1]
             return Limits(rate, min(rate, head * factor), True, True, head and keys["rate"] / head)
         if self.kind in ("source", "sink"):
-            moved = self.metrics["total_in"] + self.metrics["total_out"]
-            return Limits(*[rate if moved < keys["total"] else 0] * 2, True, True)
+            return Limits(*[0 if self.spent() else rate] * 2, True, True)
         if self.kind in ("loader", "unloader"):
             return Limits(*[rate if self.line else 0] * 2, True, True)
-        way = next((way for way in WAYS if keys.get(way)), "share")
-        weights = keys.get(way) or {}
-        pairs = tuple((b, 1 if way == "priority" else exact(weights[b])) for b in weights)
-        return Limits(rate, rate, split=(way, pairs, keys.get("rank", 0)))
+        return Limits(rate, rate, split=_split(keys))
 
     def net(self):
         return self.inflow - self.outflow if self.belt or self.kind in ("tank", "batch") else 0
@@ -90,6 +105,26 @@ class Unit:
         busy = self.phase == "processing" and not self.down()
         return int(bool(self.inflow or self.outflow or carries or busy))
 
+    def own_state(self):
+        """Its state, unless it holds nothing and is still: then that depends on other units."""
+        if self.down():
+            return "down"
+        if self.working():
+            return "working"
+        limits = self.limits()
+        if self.kind in ("source", "sink") and self.spent():
+            return "starved" if self.kind == "source" else "blocked"
+        if not self.keys["rate"] or (self.kind in ("loader", "unloader") and not self.line):
+            return "idle"
+        if self.kind in ("sink", "loader"):
+            return "starved"
+        if limits.keeps or limits.draws:
+            return "blocked" if limits.draws and limits.give else "starved"
+        return None
+
+    def spent(self):
+        return self.metrics["total_in"] + self.metrics["total_out"] >= self.keys["total"]
+
     def delays(self, marks):
         """The times to each thing that could change its limits, or fire a rule."""
         if self.belt and self.speed():
@@ -104,8 +139,7 @@ class Unit:
         metrics = self.metrics
         metrics["total_in"] += self.inflow * dt
         metrics["total_out"] += self.outflow * dt
-        metrics["time_working"] += self.working() * dt
-        metrics["time_down"] += self.down() * dt
+        metrics[f"time_{self.state}"] += dt
         metrics["area"] += (self.level + self.net() * dt / 2) * dt
         self.level += self.net() * dt
         if self.belt and (speed := self.speed()):
@@ -118,16 +152,21 @@ class Unit:
 
 
 class Simulator:
-    """`sampler(name, distribution)` gives the function that draws on the stream of that name."""
+    """`sampler(name, distribution)` gives the function that draws on the stream of that name.
 
-    def __init__(self, model, sampler):
-        self.sampler, self.now = sampler, Fraction(0)
+    To `judge` whether a unit that holds nothing is starved or blocked takes more linear programs.
+    """
+
+    def __init__(self, model, sampler, judge=False):
+        self.sampler, self.judge, self.now = sampler, judge, Fraction(0)
         self.units = {name: Unit(name, spec) for name, spec in model["units"].items()}
         kinds = {name: unit.kind for name, unit in self.units.items()}
         ends = Counter(name for link in model["connect"] for name in link)
         plain = [n for n, u in self.units.items() if u.kind in PASSING and not u.belt]
         plain = [name for name in plain if ends[name] == 2]
         self.network = Network(kinds, [tuple(link) for link in model["connect"]], plain)
+        shared = model.get("shared_limits", {})
+        self.shared = {name: SharedLimit(name, shared[name], model["connect"]) for name in shared}
         self.countdowns, self.counts, self.events = [], Counter(), 0
         self.rules = [(*_condition(rule["when"]), rule["set"]) for rule in model.get("rules", [])]
         self.holding = set()  # the rules whose conditions are true, and stay so for a while
@@ -218,14 +257,15 @@ class Simulator:
                 self.counts[f"rule_{index + 1}.count"] += 1
                 for path, value in self.rules[index][3].items():
                     name, key = path.split(".")
-                    self.units[name].keys |= dict.fromkeys(WAYS if key in WAYS else ())
-                    self.units[name].keys[key] = exact(value)
+                    keys = (self.units | self.shared)[name].keys
+                    keys |= dict.fromkeys(WAYS if key in WAYS else ()) | {key: exact(value)}
 
     # The run.
 
     def solve(self):
         limits = {name: unit.limits() for name, unit in self.units.items()}
-        flows = self.network.rates(limits)
+        shared = tuple(each.limits() for each in self.shared.values())
+        flows = self.network.rates(limits, shared)
         for unit in self.units.values():
             unit.inflow = unit.outflow = Fraction(0)
         for arc, flow in flows.items():
@@ -233,6 +273,9 @@ class Simulator:
                 self.units[name].inflow += flow
             for name in arc[:-1]:
                 self.units[name].outflow += flow
+        standstill = self.judge and Standstill(self.network, limits, shared, flows)
+        for name, unit in self.units.items():
+            unit.state = unit.own_state() or (standstill.state(name) if standstill else EITHER)
         self.history.append((self.now, flows, limits))
         for index in list(self.holding):
             gap, closing = self.gap(*self.rules[index][:3])
