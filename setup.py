@@ -16,7 +16,7 @@ from setuptools.command.build_ext import build_ext
 
 SOLVER = (
     "bounds causes cycles face graph leaving loops network paths pieces problem program region "
-    "residue rules tree wave"
+    "residue room rules standing tree wave"
 )
 KERNEL = (
     "breakdown chain clock district engine guard hook marks meter node reminder sites stack "

@@ -159,7 +159,7 @@ class Boxes:
 
     def _report_choking(self) -> None:
         waiting = (
-            c for c in self.district.chains if self.state[self.district.places[c]] == PRESSED
+            c for c in self.district.chains if self.state[self.district.places[c]] <= PRESSED
         )
         if self.choked and any(chain.start.may_draw for chain in waiting):
             warnings.warn(

@@ -101,6 +101,7 @@ class Chain(Arc):
         super().__init__(start, end)
         self.flow = 0.0
         self.shown_pressed = False
+        self.shown_cut_off = 0
         self.pressing = False  # material stands at its outlet
         self.stale = True
         self.is_restated = False
@@ -156,7 +157,10 @@ class Chain(Arc):
         self.start.sync()
         self.end.sync()
         blocked = pressed and self.start.output > 0.0
+        reached = len(self.inner) + 1 - self.shown_cut_off
         for node in self.inner:
+            blocked = blocked and reached > 0
+            reached -= 1
             node.sync()
             node.inflow = node.outflow = flow
             if node.intake == 0.0:
@@ -179,5 +183,5 @@ class Chain(Arc):
                 link._is_loose = False
         self.flow = flow
         self.shown_pressed = pressed
-        self.pressing = blocked
+        self.pressing = blocked and reached > 0
         self.stale = False

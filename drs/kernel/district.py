@@ -14,7 +14,8 @@ from drs.solver.region import Region
 #: A solved state: a number for each chain. The garbage collector soon ignores such a tuple.
 State = tuple[float, ...]
 
-#: In a solved state, the rate of a still chain that is pressed.
+#: In a solved state, the rate of a still chain that is pressed. It is 1 less for each unit that
+#: a shared limit cuts off.
 PRESSED: Final = -1.0
 
 #: The memo is emptied when it holds this many numbers, and this many more for each chain.
@@ -63,7 +64,7 @@ class District:
 
     def state(self) -> State:
         """What the chains' last solve found. One more number at the end says that belts slowed."""
-        state = [PRESSED if chain.pressed else chain.value for chain in self.chains]
+        state = [PRESSED - max(c.cut_off, 0) if c.pressed else c.value for c in self.chains]
         if self.region.slowed:
             state.append(1.0)
         return tuple(state)

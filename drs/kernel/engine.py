@@ -176,7 +176,10 @@ class Engine(Clock):
 
     def _take(self, chain: Chain, value: float) -> None:
         flow = max(value, 0.0)
-        pressed = value == PRESSED
+        pressed = value <= PRESSED
+        cut_off = int(PRESSED - value) if pressed else 0
+        if cut_off != chain.shown_cut_off:
+            chain.shown_cut_off, chain.stale = cut_off, True
         if chain.stale or flow != chain.flow or pressed != chain.shown_pressed:
             self._show(chain, flow, pressed)
 

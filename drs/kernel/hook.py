@@ -106,7 +106,7 @@ class Hook:
         rest = _rest(limits.state)
         if kind == STORE:
             if node.kind != STORE:
-                node.level = self.unit._level
+                node.land(self.unit._level)
             floor = _number(limits.min_level, "min_level")
             ceiling = _limit(limits.capacity, "capacity")
             if floor > ceiling:

@@ -103,10 +103,11 @@ def _ranks(node: Node) -> list[float | None]:
 
 def _pool(limit: SharedLimit) -> Pool:
     pool = limit._pool
-    pool.arcs = []
+    pool.arcs, pool.beyond = [], []
     members = limit.members()
     for unit in members:
-        links = unit.inlets if len(unit.inlets) == 1 else unit.outlets
+        by_inlet = len(unit.inlets) == 1
+        links = unit.inlets if by_inlet else unit.outlets
         if len(links) != 1:
             raise ModelError(
                 f"{limit.name}: {unit.name!r} has no single inlet or outlet to limit; "
@@ -120,6 +121,7 @@ def _pool(limit: SharedLimit) -> Pool:
             )
         pool.arcs.append(chain)
         chain.pools.append(pool)
+        pool.beyond.append(len(chain.links) - chain.links.index(links[0]) - by_inlet)
     pool.split = limit.split().resolve(limit.name, [unit.name for unit in members])
     return pool
 

@@ -39,6 +39,7 @@ class Meter(Site):
         self.net = 0.0  # the level's rate of change; 0 but in a store
         self.state = IDLE
         self.level = 0.0
+        self.rest_of_level = 0.0  # what rounding `level` to a float left out
         self.total_in = 0.0
         self.total_out = 0.0
         self.working = 0.0
@@ -56,7 +57,7 @@ class Meter(Site):
 
     def level_after(self, dt: float) -> float:
         """Rounding never takes a level across a bound."""
-        level = self.level + self.net * dt
+        level = self.level + (self.net * dt + self.rest_of_level)
         if self.net > 0.0:
             return min(level, max(self.ceiling, self.level))
         return max(level, min(self.floor, self.level))
@@ -80,7 +81,15 @@ class Meter(Site):
         if self.net != 0.0 or self.level != 0.0:
             level = self.level_after(dt)
             self.area += 0.5 * (self.level + level) * dt
+            gain = self.net * dt + self.rest_of_level
+            bounded = level != self.level + gain
+            self.rest_of_level = 0.0 if bounded else gain - (level - self.level)
             self.level = level
+
+    def land(self, level: float) -> None:
+        """Put the level at just this value."""
+        self.level = level
+        self.rest_of_level = 0.0
 
     def read(self) -> dict[str, float]:
         """The totals since the run began. Reading changes nothing, not even by rounding."""

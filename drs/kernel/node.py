@@ -195,7 +195,7 @@ class Node(Meter):
     def set_level(self, level: float) -> None:
         self.prepare()
         self._note_marks()
-        self.level = level
+        self.land(level)
         self.peak = 0.0
         self.lands = False
         self.touch()
@@ -278,9 +278,9 @@ class Node(Meter):
     def _snap(self) -> None:
         slack = self._slack()
         if abs(self.level - self.floor) <= slack:
-            self.level = self.floor
+            self.land(self.floor)
         elif abs(self.level - self.ceiling) <= slack:
-            self.level = self.ceiling
+            self.land(self.ceiling)
 
     def passes(self) -> bool:
         """Whether the solver may rely on its giving just what it takes."""
@@ -375,7 +375,7 @@ class Node(Meter):
                 if ahead and (aim - mark.value) * mark.sign > 0.0:
                     aim = mark.value
         self.landing = aim
-        return max((aim - self.level) / self.net, 0.0)
+        return max((aim - self.level - self.rest_of_level) / self.net, 0.0)
 
     def arrive(self) -> None:
         """The predicted change has come: land on it exactly, and act."""
@@ -389,7 +389,7 @@ class Node(Meter):
             self.hook.describe()
         landed = self.lands
         if landed:
-            self.level = self.landing
+            self.land(self.landing)
             self.peak = 0.0
         elif self.counting is not None and self.counting.live:
             self.counting.value = 0.0

@@ -24,6 +24,10 @@ class Branching:
         self.first = first  # the branches with priority, in order
         self.fixed = fixed  # the weights are a ratio that must hold, not shares
         self.rank = rank
+        # When each is served: by priority, then all with a weight, then those with none.
+        self.turns = [len(first) + (0 if weight > 0.0 else 1) for weight in weights]
+        for turn, index in enumerate(first):
+            self.turns[index] = turn
 
 
 #: What a site holds until it is laid out or solved. All share them, so they are never changed.
@@ -59,9 +63,13 @@ class Site:
         self.side = 0  # 1 for an empty store, -1 for a full one; see leaving.py
         self.moves = 0
         self.visit = 0
+        self.fed = False  # this and the next six are for causes.py
+        self.is_tied_down = False  # by a ratio, to a branch that is at its limit
+        self.hopeful = False
         self.material = False
         self.spare = False
         self.room = False
+        self.vacant = False
         self.ahead = NO_ARCS  # this and the next three are for tree.py
         self.behind = NO_ARCS
         self.onward = 0.0
@@ -84,11 +92,16 @@ class Arc:
         # The answer of the last solve.
         self.value = 0.0
         self.pressed = False  # material stands at its inlet, so a still unit on it is blocked
+        self.cut_off = -1  # but a shared limit keeps it from so many units, counted from the head
         # Scratch space for one solve.
         self.bound = INF
         self.most = INF
         self.slot = 0
         self.visit = 0
+        self.is_clear = False  # no limit on it is 0; see standing.py
+        self.can_rise = False
+        self.is_outranked = False  # at its tail, all the flow goes to branches that come before it
+        self.has_weight = False
 
 
 class Pool:
@@ -97,9 +110,11 @@ class Pool:
     def __init__(self, name: str) -> None:
         self.name = name
         self.arcs: list[Arc] = []
+        self.beyond: list[int] = []  # on each arc, how many units lie past the one that it names
         self.cap = INF
-        self.split = Branching([], [], False, 0.0)
+        self.split = UNSPLIT
         self.tied = False
+        self.is_full = False
 
 
 class Unlimited(Exception):

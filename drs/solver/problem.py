@@ -246,7 +246,7 @@ class Problem:
                 junction.first.append(edge)
         for index in range(len(arcs)):
             edge = self._find(arcs[index])
-            if edge is None or (split.first and index in split.first):
+            if edge is None or split.turns[index] < len(split.first):
                 continue
             if split.weights[index] > 0.0:
                 junction.sharing.append(edge)

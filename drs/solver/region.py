@@ -33,7 +33,7 @@ class Region:
                 self._solve_once()
             self._drop_dust()
             self._verify()
-            explain(self.sites, self.arcs)
+            explain(self.sites, self.arcs, self.pools)
         finally:
             put_back(stores)
 
@@ -44,7 +44,7 @@ class Region:
         answer without it has broken it.
         """
         for pool in self.pools:
-            pool.tied = bool(pool.split.first) or pool.split.fixed
+            pool.tied = False
         tighten(self.sites, self.arcs)
         searched = self._pieces.solve()
         while self._tie_broken():
@@ -54,7 +54,7 @@ class Region:
     def explain(self) -> None:
         """Set `pressed` for values that were found in some other way."""
         self._enter()
-        explain(self.sites, self.arcs)
+        explain(self.sites, self.arcs, self.pools)
 
     def _drop_dust(self) -> None:
         """A branch that only makes up the rounding error in a belt's loading is not at work."""

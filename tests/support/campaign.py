@@ -125,6 +125,7 @@ def with_grades(model, metrics):
 
 
 CHECKS = (balances, shuffled_and_stopped, meddled_with, with_grades, against_the_second_simulator)
+CHECKS += (starved_or_blocked,)
 
 
 def examine(family, seed, checks=CHECKS):

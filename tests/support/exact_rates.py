@@ -117,10 +117,9 @@ class Network:
     def _rates_as_they_stand(self, limits, shared):
         """Belts run free until one of them loads too much for its speed.
 
-        So a shared limit is left out until it is broken, unless it has a priority.
+        So a shared limit is left out until it is broken.
         """
-        caps, tied = self._open(limits, shared), set()
-        binding = {each for each in shared if each.split[0] == "priority"}
+        caps, tied, binding = self._open(limits, shared), set(), set()
         while True:
             flows = dict.fromkeys(self.arcs, Fraction(0))
             for arcs in self._pieces(caps, limits, tied, binding):

@@ -47,6 +47,24 @@ def test_one_route_takes_up_what_the_other_leaves():
     assert totals(plant, 3) == approx((4750, 1750 + 2000))
 
 
+def test_a_priority_changes_nothing_while_the_limit_is_not_reached():
+    plant = from_text("""
+    connect = [["feed", "fork", "a"], ["fork", "b"], ["other", "c"]]
+    [units]
+    feed = { type = "source", rate = 100 }
+    other = { type = "source", rate = 1 }
+    fork = { type = "divider" }
+    a = { type = "sink" }
+    b = { type = "sink" }
+    c = { type = "sink" }
+    [shared_limits.belt]
+    units = ["a", "c"]
+    rate = 1e6
+    priority = ["a"]
+    """)
+    assert (plant["a"].inflow, plant["b"].inflow) == (50, 50)
+
+
 def test_a_new_rate_needs_no_new_layout(monkeypatch):
     plant, layouts, lay_out = from_text(TWO), [], plant_module.lay_out
     monkeypatch.setattr(plant_module, "lay_out", lambda *a: layouts.append(1) or lay_out(*a))

@@ -31,6 +31,13 @@ def test_a_store_is_free_once_it_has_left_its_bound(look):
     assert plant["tank"].inflow == 100
 
 
+def test_needless_solves_do_not_wear_away_a_large_level():
+    plant = plant_of([Source("feed", 0.3), Tank("pile", 1e9, 1e9 - 3), Sink("out", 0)])
+    for step in range(1, 100):
+        at(plant, step / 10, plant["pile"].changed)
+    assert plant.run(11).metrics["feed.time_working"] == approx(3 / 0.3, rel=1e-13)
+
+
 def test_a_branch_behind_a_filling_store_is_blocked_from_the_start():
     plant = plant_of(
         [Source("feed", 10), Tank("tank"), Valve("spare", 50), Combiner("join", priority=["main"])],

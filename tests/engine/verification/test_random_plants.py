@@ -30,6 +30,8 @@ def test_whole_runs_pass_every_check(family):
         pytest.param("belts, ties", 635, id="a sliver of load between two events at one time"),
         pytest.param("belts, ties", 1137, id="a store that stops as it comes to its bound"),
         pytest.param("everything", 113, id="grades in a fast loop that a trickle feeds"),
+        pytest.param("nine orders, ratios", 174, id="spare material behind a ratio's own recycle"),
+        pytest.param("nine orders, ratios", 234, id="a ratio's own recycle at its limit"),
     ],
 )
 def test_plants_that_are_hard_to_get_right(family, seed):

@@ -5,7 +5,7 @@ from itertools import pairwise
 import pytest
 
 import campaign
-from random_plants import FAMILIES, UNTIL, build
+from random_plants import UNTIL, build
 from second_simulator import Simulator
 
 
@@ -128,8 +128,6 @@ CASES = {
     ),
 }
 
-MISJUDGED = pytest.mark.xfail(strict=True, reason="drs gives the other state")
-
 
 @pytest.mark.parametrize("case", CASES)
 def test_the_second_simulator_follows_the_definitions(case):
@@ -137,19 +135,10 @@ def test_the_second_simulator_follows_the_definitions(case):
     assert Simulator(model, None, judge=True).run(1)[f"it.time_{state}"] == 1
 
 
-@pytest.mark.parametrize(
-    "case", [pytest.param(case, marks=[MISJUDGED] * (n > 2)) for n, case in enumerate(CASES)]
-)
+@pytest.mark.parametrize("case", CASES)
 def test_drs_follows_the_definitions(case):
     state, model = CASES[case]
     assert build(model).run(1).metrics[f"it.time_{state}"] == 1
-
-
-@pytest.mark.parametrize(
-    "family", [pytest.param(f, marks=[MISJUDGED] * (f == "shared limits")) for f in FAMILIES]
-)
-def test_random_plants(family):
-    assert not campaign.examine(family, 1, [campaign.starved_or_blocked])[0]
 
 
 def test_the_check_notices_a_millionth_of_an_hour_in_the_wrong_state():
