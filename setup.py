@@ -19,7 +19,7 @@ SOLVER = (
     "residue room rules standing tree wave"
 )
 KERNEL = (
-    "breakdown chain clock district engine guard hook marks meter node reminder sites stack "
+    "breakdown chain clock district engine guard hook marks meter node reminder sites "
     "stepping timers watch"
 )
 UNITS = "diary follower line lock_out port/desk"

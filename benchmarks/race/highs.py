@@ -107,10 +107,12 @@ def drifts(net: Network, count: int) -> list[Change]:
 def follow(plant: drs.Plant, changes: list[Change]) -> Callable[[], None]:
     """Each change is made through the public interface, and reading a rate forces the solve."""
     link = next(unit.inlets[0] for unit in plant.units.values() if unit.inlets)
-    steps = []
+    calls = {}
     for name, factor in changes:
         unit = plant[name]
-        steps.append({0.0: unit.fail, 1.0: unit.repair}.get(factor, partial(unit.derate, factor)))
+        call = {0.0: unit.fail, 1.0: unit.repair}.get(factor, partial(unit.derate, factor))
+        calls.setdefault((name, factor), call)
+    steps = [calls[change] for change in changes]
     link.rate  # noqa: B018
 
     def work() -> None:

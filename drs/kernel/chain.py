@@ -80,6 +80,8 @@ class Zone:
         self.bridges: list[Node] = []  # stores and boxes at its edge, which can join it to others
         self.key: Any = array("d")  # all that its rates depend on
         self.dirty = False
+        self.is_listed = False  # among the dirty ones, though it may have been solved since
+        self.listed_before: Zone | None = None
         self.visit = 0
         self.alone: Any = None  # the district of this zone alone
         self.district: Any = None  # the one that it is in now, or None if that must be found

@@ -11,7 +11,6 @@ from drs.kernel.collector import uncollected
 from drs.kernel.district import PRESSED, District, Districts, State, rejoin
 from drs.kernel.node import Agenda, Node
 from drs.kernel.sites import encode, is_held, refresh
-from drs.kernel.stack import Stack
 from drs.solver.graph import Inexact, Unlimited
 
 
@@ -28,7 +27,7 @@ class Engine(Clock):
         self.sweep: Any = None  # if set, solves the whole plant in place of the flow rules
         self.observers: list[Any] = []
         self.solves = 0
-        self._dirty: Stack[Zone] = Stack()
+        self._dirty: Zone | None = None  # the last of the zones to be solved again
         self._restated: Chain | None = None  # the last of those whose states may change
         self._stirred: Node | None = None  # the last of the sites whose rates may have changed
         self._shown: list[Node] = []  # for the observers
@@ -54,25 +53,27 @@ class Engine(Clock):
     def _has_work(self) -> bool:
         agenda = self.agenda
         waiting = agenda.touched is not None or agenda.stale is not None
-        return waiting or agenda.rebuild or self._dirty.size > 0
+        return waiting or agenda.rebuild or self._dirty is not None
 
     def _solve_changes(self) -> None:
         while (node := self.agenda.next_touched()) is not None:
             self._absorb(node)
-        if self._dirty.size:
+        if self._dirty is not None:
             self._solve_dirty()
 
     def disturb(self, zone: Zone) -> None:
         """Have the zone solved again."""
-        if not zone.dirty:
-            zone.dirty = True
-            self._dirty.push(zone)
+        zone.dirty = True
+        if not zone.is_listed:
+            zone.is_listed = True
+            zone.listed_before = self._dirty
+            self._dirty = zone
 
     def _rebuild(self) -> None:
         self.layout = self.plan()
         self.agenda.rebuild = False
         self.districts = Districts(self.layout.zones)
-        self._dirty = Stack()
+        self._dirty = None
         for zone in self.layout.zones:
             self.disturb(zone)
         while self.agenda.touched is not None:
@@ -132,8 +133,9 @@ class Engine(Clock):
     def _solve_dirty(self) -> None:
         self.solves += 1
         try:
-            while self._dirty.size:
-                zone = self._dirty.pop()
+            while (zone := self._dirty) is not None:
+                self._dirty = zone.listed_before
+                zone.listed_before, zone.is_listed = None, False
                 if zone.dirty:
                     self._solve_around(zone)
         except Unlimited as error:

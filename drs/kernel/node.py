@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any, Final
 
+from drs.errors import ModelError
 from drs.kernel.clock import Clock
 from drs.kernel.guard import Bounces, runaway
 from drs.kernel.marks import ABOVE, EMPTY, FULL, MASS_IN, MASS_OUT, WORKING_TIME, Mark
@@ -92,7 +93,9 @@ class Node(Meter):
         self.most_out = INF
         self.factor = 1.0
         self.factors = NO_FACTORS
-        self.onsets = NO_ONSETS  # when each of its outages began
+        self.lone = NO_OUTAGES  # `outages` for just one, kept for the next time
+        self.lone_onset = 0.0
+        self.onsets = NO_ONSETS  # when each of several began
         self.splits: Any = (None, None)
         self.splits_stale = True
         # Its next change.
@@ -204,21 +207,33 @@ class Node(Meter):
 
     def fail(self, cause: str) -> None:
         self.prepare()
+        if self.outages is NO_OUTAGES and self.lone and self.lone[0] == cause:
+            self.outages, self.lone_onset = self.lone, self.clock.now
+        else:
+            self._add_outage(cause)
+        self.touch()
+
+    def _add_outage(self, cause: str) -> None:
         self.down.setdefault(cause, 0.0)
         if self.outages is NO_OUTAGES:
-            self.outages, self.onsets = [], []
+            self.outages = self.lone = [cause]
+            self.lone_onset = self.clock.now
+            return
+        if self.outages is self.lone:
+            self.outages, self.onsets = list(self.lone), [self.lone_onset]
         now, place = self.clock.now, len(self.outages)
         just_now = now - CLOSE * abs(now)
         while place > 0 and self.onsets[place - 1] >= just_now and self.outages[place - 1] > cause:
             place -= 1  # outages of one instant go by name, whichever timer fired first
         self.outages.insert(place, cause)
         self.onsets.insert(place, now)
-        self.touch()
 
     def repair(self, cause: str) -> None:
+        if cause not in self.outages:
+            raise ModelError(f"{self.name!r} cannot be repaired: it is not down for {cause!r}")
         self.prepare()
-        if len(self.outages) == 1 and self.outages[0] == cause:
-            self.outages, self.onsets = NO_OUTAGES, NO_ONSETS
+        if len(self.outages) == 1:
+            self.outages = NO_OUTAGES
             self.state = IDLE  # until the solve says otherwise
         else:
             place = self.outages.index(cause)
@@ -244,7 +259,7 @@ class Node(Meter):
     def take_stock(self) -> None:
         """Work out the limits that hold now."""
         self.sync()
-        if self.outages or self.factor == 0.0:
+        if self.outages is not NO_OUTAGES or self.factor == 0.0:
             self.intake = self.output = 0.0
         else:
             self.intake = self.most_in * self.factor

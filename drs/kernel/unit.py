@@ -194,10 +194,7 @@ class Unit(Part):
 
     def repair(self, cause: str = "failure") -> None:
         """End one outage."""
-        node = self._in_plant()
-        if cause not in node.outages:
-            raise ModelError(f"{self.name!r} cannot be repaired: it is not down for {cause!r}")
-        node.repair(cause)
+        self._in_plant().repair(cause)
 
     def derate(self, factor: float, cause: str = "derating") -> None:
         """Multiply its rates by `factor`; 1 lifts it. The factors of different causes multiply."""
