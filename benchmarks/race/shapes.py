@@ -1,5 +1,6 @@
 """Invented plants as plain data, so that drs and each peer read the same network."""
 
+import math
 import random
 import tomllib
 from collections.abc import Callable
@@ -145,13 +146,13 @@ def bypasses(size: int) -> Network:
     return net
 
 
-def mesh(size: int) -> Network:
-    """Four lines, with a crossover to the next line at every step."""
+def mesh(size: int, width: int = 4) -> Network:
+    """Lines side by side, with a crossover to the next line at every step."""
     net = Network()
-    ends = [net.limit("source") for _ in range(4)]
-    while len(net.units) < size - 4:
+    ends = [net.limit("source") for _ in range(width)]
+    while len(net.units) < size - width:
         dividers = [net.add("divider", end) for end in ends]
-        pairs = [(dividers[line], dividers[line - 1]) for line in range(4)]
+        pairs = [(dividers[line], dividers[line - 1]) for line in range(width)]
         ends = [net.add("combiner", *[net.limit("valve", d) for d in pair]) for pair in pairs]
     for end in ends:
         net.limit("sink", end)
@@ -169,6 +170,57 @@ def ladder(size: int) -> Network:
     return net
 
 
+def trippers(size: int) -> Network:
+    """A row of dividers, each of which serves its own sink first."""
+    net = Network()
+    last = net.add("source", rate=45 * size)
+    while len(net.units) < size - 1:
+        last = net.add("divider", last)
+        net.units[last]["priority"] = [net.limit("sink", last)]
+    net.limit("sink", last)
+    return net
+
+
+def bypassed_tanks(size: int) -> Network:
+    net = Network()
+    last = net.add("source", rate=120)
+    while len(net.units) < size - 1:
+        divider = net.add("divider", last)
+        ways = (net.add("tank", divider, capacity=10), divider)
+        last = net.add("combiner", *[net.limit("valve", way) for way in ways])
+    net.add("sink", last)
+    return net
+
+
+def grid(size: int) -> Network:
+    """A mesh that is as wide as it is long."""
+    return mesh(size, math.isqrt(size // 4))
+
+
+def feeders(size: int) -> Network:
+    """The ladder, mirrored: at every step, one source can feed either belt."""
+    net = Network()
+    ends = [net.limit("source") for _ in range(2)]
+    while len(net.units) < size - 2:
+        source = net.limit("source")
+        ends = [net.add("combiner", end, source) for end in ends]
+    for end, rate in zip(ends, (10, 20), strict=True):
+        net.add("sink", end, rate=rate * size)
+    return net
+
+
+def recycles(size: int) -> Network:
+    """A row of machines, each of which sends half of its product round again."""
+    net = Network()
+    last = net.limit("source")
+    while len(net.units) < size - 1:
+        join = net.add("combiner", last)
+        last = net.add("divider", net.limit("valve", join, about=800))
+        net.links.append((net.limit("valve", last, about=400), join))
+    net.add("sink", last)
+    return net
+
+
 SHAPES: dict[str, Callable[[int], Network]] = {
     "a row of valves": valves,
     "a row of empty tanks": empty_tanks,
@@ -179,4 +231,9 @@ SHAPES: dict[str, Callable[[int], Network]] = {
     "a row of bypasses": bypasses,
     "a mesh of crossovers": mesh,
     "a ladder of shared sinks": ladder,
+    "a row of priorities": trippers,
+    "a row of empty tanks with bypasses": bypassed_tanks,
+    "a square mesh": grid,
+    "a ladder of shared sources": feeders,
+    "a row of recycle loops": recycles,
 }
