@@ -15,12 +15,12 @@ from setuptools import setup
 from setuptools.command.build_ext import build_ext
 
 SOLVER = (
-    "bounds causes cycles face graph leaving loops network paths pieces problem program region "
-    "residue room rules standing tree wave"
+    "blocks bounds causes cycles face graph leaving loops network paths pieces problem program "
+    "region residue room rules standing tree wave"
 )
 KERNEL = (
-    "breakdown chain clock district engine guard hook marks meter node reminder sites "
-    "stepping timers watch"
+    "agenda breakdown chain clock district downtime engine guard hook marks meter node reminder "
+    "sites stepping timers watch"
 )
 UNITS = "diary follower line lock_out port/desk"
 HOT = [f"drs/solver/{name}.py" for name in SOLVER.split()]

@@ -9,6 +9,7 @@ from typing import Any
 import drs
 from drs.checks import limit, number
 from drs.dimensions import Number, Rate
+from drs.kernel.limits import EQUAL
 
 WAYS = ("share", "priority", "ratio")
 
@@ -20,12 +21,12 @@ class _Way(drs.Setting[Any]):
         super().__init__(self._check)
 
     def _check(self, value: Any, what: str) -> Any:
+        if value is None:
+            return None
         try:
             split = drs.Split(**{self.key: value})
         except drs.ModelError as error:
             raise drs.ModelError(f"{what.removesuffix(self.key)}{error}") from None
-        if value is None:
-            return None
         return split.first if self.key == "priority" else _Weights(split.weights)
 
     def __set__(self, part: drs.Part, value: Any) -> None:
@@ -75,6 +76,8 @@ class _Junction(drs.Unit):
         self.ratio = ratio
 
     def _split(self) -> drs.Split:
+        if self.share is self.priority is self.ratio is None and self.rank == 0:
+            return EQUAL
         return drs.Split(self.share, self.priority, self.ratio, self.rank)
 
 

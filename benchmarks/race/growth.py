@@ -64,7 +64,7 @@ def build_and_solve(net: Network) -> None:
 
 def connected(title: str) -> Row:
     nets = [SHAPES[title](size) for size in (10_000, 1000)]
-    times = best(2, *[lambda net=net: partial(build_and_solve, net) for net in nets])
+    times = best(5, *[lambda net=net: partial(build_and_solve, net) for net in nets])
     large, small = (time / len(net.units) for time, net in zip(times, nets, strict=True))
     measure = f"Build and solve, per unit, 10,000 / 1,000 units: {title}"
     return Row(measure, pair(large, small), large / small, most=1.5)

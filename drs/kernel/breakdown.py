@@ -28,7 +28,7 @@ class Breakdown(Timer):
         self.repair = repair
         self.down = False
         self.count = 0
-        node.down.setdefault(cause, 0.0)
+        node.expect(cause)
 
     def wear(self) -> None:
         """Start a new uptime."""

@@ -5,11 +5,12 @@ from __future__ import annotations
 from typing import Any, cast
 
 from drs.errors import SimulationError, listing
+from drs.kernel.agenda import Agenda
 from drs.kernel.chain import Chain, Zone
 from drs.kernel.clock import Clock
 from drs.kernel.collector import uncollected
 from drs.kernel.district import PRESSED, District, Districts, State, rejoin
-from drs.kernel.node import Agenda, Node
+from drs.kernel.node import Node
 from drs.kernel.sites import encode, is_held, refresh
 from drs.solver.graph import Inexact, Unlimited
 

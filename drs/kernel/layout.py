@@ -120,7 +120,7 @@ def _pool(limit: SharedLimit) -> Pool:
                 "material would count twice; name one unit for each route"
             )
         pool.arcs.append(chain)
-        chain.pools.append(pool)
+        chain.pools = [*chain.pools, pool]
         pool.beyond.append(len(chain.links) - chain.links.index(links[0]) - by_inlet)
     pool.split = limit.split().resolve(limit.name, [unit.name for unit in members])
     return pool

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from drs.checks import amount, number
 from drs.errors import ModelError, listing, unknown
@@ -48,8 +49,8 @@ class Split:
 
     def resolve(self, unit: str, branches: list[str]) -> Branching:
         """The same split, by position among the unit's `branches`."""
-        if len(branches) <= 1 and self._key == EQUAL._key:
-            return SINGLE
+        if self._key == EQUAL._key:
+            return _evenly(max(len(branches), 1))
         places = {name: index for index, name in enumerate(branches)}
         for name in (*self.first, *self.weights):
             if name not in places:
@@ -93,8 +94,10 @@ def _weights(table: object, way: str) -> dict[str, float]:
 
 EQUAL = Split()
 
-#: A side with nothing to split, as most are.
-SINGLE = Branching([1.0], [], False, 0.0)
+
+@lru_cache(16)  # most sides are split so, and can share one
+def _evenly(count: int) -> Branching:
+    return Branching([1.0] * count, [], False, 0.0)
 
 
 @dataclass(slots=True)

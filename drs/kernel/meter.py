@@ -15,7 +15,8 @@ DOWN: Final = 3
 IDLE: Final = 4
 STATES: Final = ("working", "starved", "blocked", "down", "idle")
 
-#: Most units never fail, and share this. It is never changed.
+#: Most units never fail, and share these. They are never changed.
+NEVER_DOWN: Final[dict[str, float]] = {}
 NO_OUTAGES: Final[list[str]] = []
 
 
@@ -24,7 +25,7 @@ class Meter(Site):
 
     def __init__(self, name: str, clock: Clock) -> None:
         super().__init__(name)
-        self.down: dict[str, float] = {}
+        self.down = NEVER_DOWN
         self.outages = NO_OUTAGES  # the oldest is charged with the time down
         self.floor = 0.0
         self.ceiling = 0.0
@@ -49,6 +50,12 @@ class Meter(Site):
     @abstractmethod
     def sync(self) -> None:
         """Bring the totals up to now. Call it before any rate, state or bound changes."""
+
+    def expect(self, cause: str) -> None:
+        """Report its time down for `cause`, even if that stays 0."""
+        if self.down is NEVER_DOWN:
+            self.down = {}
+        self.down.setdefault(cause, 0.0)
 
     def lag(self) -> float:
         """The time since the totals last moved."""

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import Any, Final
 
-from drs.errors import ModelError
+from drs.kernel.agenda import Agenda
 from drs.kernel.clock import Clock
+from drs.kernel.downtime import Downtime
 from drs.kernel.guard import Bounces, runaway
 from drs.kernel.marks import ABOVE, EMPTY, FULL, MASS_IN, MASS_OUT, WORKING_TIME, Mark
-from drs.kernel.meter import DOWN, IDLE, NO_OUTAGES, WORKING, Meter
+from drs.kernel.meter import DOWN, IDLE, NO_OUTAGES, WORKING
 from drs.kernel.timers import Timer
 from drs.solver.graph import CLOSE, INF, Arc
 
@@ -19,50 +20,22 @@ BOUNDARY: Final = 2
 #: A process's time is a float. So its changes are only placed to about this share of the time.
 JITTER: Final = 1e-15
 
-#: What a node holds until it needs one of its own. All share them, so they are never changed.
+#: What a node holds until it has a mark. All share it, so it is never changed.
 NO_MARKS: Final[list[Mark]] = []
-NO_ONSETS: Final[list[float]] = []
-NO_FACTORS: Final[dict[str, float]] = {}
-
-
-class Agenda:
-    """The nodes that the next solve must attend to. Each leads to the one that came before it."""
-
-    def __init__(self) -> None:
-        self.touched: Node | None = None  # their limits have changed
-        self.stale: Node | None = None  # their predictions are out of date
-        self.rebuild = True  # the layout is out of date
-
-    def next_touched(self) -> Node | None:
-        node = self.touched
-        if node is not None:
-            self.touched = node.touched_before
-            node.touched_before = None
-            node.is_touched = False
-        return node
-
-    def next_stale(self) -> Node | None:
-        node = self.stale
-        if node is not None:
-            self.stale = node.stale_before
-            node.stale_before = None
-            node.is_stale = False
-        return node
 
 
 class Due(Timer):
     """A node's next change."""
 
-    def __init__(self, name: str) -> None:
-        super().__init__(name)
-        self.node: Node | None = None
+    def __init__(self, node: Node) -> None:
+        super().__init__(node.name)
+        self.node = node
 
     def fire(self) -> None:
-        assert self.node is not None
         self.node.arrive()
 
 
-class Node(Meter):
+class Node(Downtime):
     """One for each unit. Units are ordinary Python; all that is hot happens here."""
 
     def __init__(self, name: str, clock: Clock, agenda: Agenda) -> None:
@@ -88,20 +61,15 @@ class Node(Meter):
         self.stale_before: Node | None = None
         self.touched_before: Node | None = None
         self.arc: Arc | None = None  # the chain that it is a plain limit in
-        # What the unit says of itself, and what is done to it.
+        # What the unit says of itself.
         self.most_in = INF
         self.most_out = INF
-        self.factor = 1.0
-        self.factors = NO_FACTORS
-        self.lone = NO_OUTAGES  # `outages` for just one, kept for the next time
-        self.lone_onset = 0.0
-        self.onsets = NO_ONSETS  # when each of several began
         self.splits: Any = (None, None)
         self.splits_stale = True
         # Its next change.
         self.lands = False
         self.own = False  # the timer is set for the unit's own change
-        self.timer = Due(name)
+        self.timer: Due | None = None  # most never need one
         self.counting: Mark | None = None
         self.peak = 0.0  # the size of the level lately, for tolerances
         self.landing = 0.0
@@ -114,7 +82,6 @@ class Node(Meter):
         self.coded_footing = 0
         self.codes: dict[object, int] | None = None
         self.codes_used = 0
-        self.timer.node = self
 
     def sync(self) -> None:
         if self.since == self.clock.now:
@@ -140,7 +107,6 @@ class Node(Meter):
         return 1.0 if mark.gauge == WORKING_TIME and self.state == WORKING else 0.0
 
     def touch(self) -> None:
-        """Note that its limits have changed."""
         self.clock.guard.count(self.name, self.clock.now)
         if not self.is_touched:
             self.is_touched = True
@@ -157,7 +123,6 @@ class Node(Meter):
             self.clock.unsettle()
 
     def prepare(self) -> None:
-        """Get ready for a change from outside."""
         self.clock.tick()
         self.sync()
 
@@ -204,57 +169,6 @@ class Node(Meter):
         self.touch()
         if self.marks:
             self._hurry()
-
-    def fail(self, cause: str) -> None:
-        self.prepare()
-        if self.outages is NO_OUTAGES and self.lone and self.lone[0] == cause:
-            self.outages, self.lone_onset = self.lone, self.clock.now
-        else:
-            self._add_outage(cause)
-        self.touch()
-
-    def _add_outage(self, cause: str) -> None:
-        self.down.setdefault(cause, 0.0)
-        if self.outages is NO_OUTAGES:
-            self.outages = self.lone = [cause]
-            self.lone_onset = self.clock.now
-            return
-        if self.outages is self.lone:
-            self.outages, self.onsets = list(self.lone), [self.lone_onset]
-        now, place = self.clock.now, len(self.outages)
-        just_now = now - CLOSE * abs(now)
-        while place > 0 and self.onsets[place - 1] >= just_now and self.outages[place - 1] > cause:
-            place -= 1  # outages of one instant go by name, whichever timer fired first
-        self.outages.insert(place, cause)
-        self.onsets.insert(place, now)
-
-    def repair(self, cause: str) -> None:
-        if cause not in self.outages:
-            raise ModelError(f"{self.name!r} cannot be repaired: it is not down for {cause!r}")
-        self.prepare()
-        if len(self.outages) == 1:
-            self.outages = NO_OUTAGES
-            self.state = IDLE  # until the solve says otherwise
-        else:
-            place = self.outages.index(cause)
-            del self.outages[place], self.onsets[place]
-        self.touch()
-
-    def derate(self, cause: str, factor: float) -> None:
-        self.prepare()
-        if self.factors is NO_FACTORS:
-            self.factors = {}
-        factors = self.factors
-        if factor != 1.0:
-            factors[cause] = factor
-        elif cause in factors:
-            del factors[cause]
-        self.factor = 1.0
-        if len(factors) > 2:  # two commute
-            factors = {each: factors[each] for each in sorted(factors)}
-        for each_factor in factors.values():
-            self.factor *= each_factor
-        self.touch()
 
     def take_stock(self) -> None:
         """Work out the limits that hold now."""
@@ -330,10 +244,16 @@ class Node(Meter):
 
     def _hurry(self) -> None:
         """Look at the marks within this instant."""
-        if not self.timer.is_set or self.timer.when > self.clock.now:
+        timer = self._timer()
+        if not timer.is_set or timer.when > self.clock.now:
             self.lands = self.own = False
             self.counting = None
-            self.clock.after(self.timer, 0.0)
+            self.clock.after(timer, 0.0)
+
+    def _timer(self) -> Due:
+        if self.timer is None:
+            self.timer = Due(self)
+        return self.timer
 
     def _is_due(self, mark: Mark) -> bool:
         if mark.gauge >= ABOVE:
@@ -373,8 +293,8 @@ class Node(Meter):
             self.own = self.owed <= delay
             delay = min(delay, self.owed)
         if delay < INF:
-            self.clock.after(self.timer, delay)
-        else:
+            self.clock.after(self._timer(), delay)
+        elif self.timer is not None:
             self.clock.heap.suspend(self.timer)
 
     def _aim_at_level(self) -> float:

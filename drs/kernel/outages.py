@@ -70,6 +70,6 @@ def each_machine(thing: Stoppable, action: Callable[[Stoppable], object]) -> Non
 def expect(thing: Stoppable, cause: str) -> None:
     """Have it report its time down for `cause`, even in a run where that never happens."""
     if isinstance(thing, Unit):
-        thing._node.down.setdefault(cause, 0.0)
+        thing._node.expect(cause)
     elif hasattr(thing, "expect"):
         thing.expect(cause)

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 import time
-from bisect import insort
+from bisect import bisect_left, insort
 from collections import Counter
 from collections.abc import Callable, Mapping
 from datetime import date
 from itertools import pairwise
+from operator import attrgetter
 from types import MappingProxyType
 from typing import Any, TypeVar
 
@@ -41,6 +42,8 @@ P = TypeVar("P", bound=Part)
 SOLVERS = ("exact", "sweep")
 
 PLAIN_STEP = simpy.Environment.step
+
+_SOURCE, _TARGET = attrgetter("source.name"), attrgetter("target.name")
 
 
 class Plant:
@@ -78,7 +81,6 @@ class Plant:
         self._parts: dict[str, Part] = {}
         self._turns: dict[str, int] = {}  # the order in which they were added
         self._waiting: list[Part] = []  # not started yet
-        self._links: set[tuple[str, str]] = set()
         self._unnamed: Counter[str] = Counter()
         self._measures: dict[str, Callable[[], float]] = {}
         self._engine = Engine(self.env, self._lay_out)
@@ -140,11 +142,12 @@ class Plant:
         for source, target in pairwise([self.unit(unit) for unit in units]):
             if source is target:
                 raise ModelError(f"{source.name!r} cannot be connected to itself")
-            if (source.name, target.name) not in self._links:
-                self._links.add((source.name, target.name))
+            outlets = source.outlets
+            place = bisect_left(outlets, target.name, key=_TARGET)
+            if place == len(outlets) or outlets[place].target is not target:
                 link = Link(source, target, self._engine)
-                insort(source.outlets, link, key=lambda each: each.target.name)
-                insort(target.inlets, link, key=lambda each: each.source.name)
+                outlets.insert(place, link)
+                insort(target.inlets, link, key=_SOURCE)
         self._rebuild()
 
     def measure(self, name: str, value: Callable[[], float]) -> None:

@@ -33,6 +33,7 @@ class Branching:
 #: What a site holds until it is laid out or solved. All share them, so they are never changed.
 UNSPLIT: Final = Branching([], [], False, 0.0)
 NO_ARCS: Final[list[Arc]] = []
+NO_POOLS: Final[list[Pool]] = []
 
 
 class Site:
@@ -88,7 +89,7 @@ class Arc:
         self.head = head
         self.cap = INF
         self.looped = False
-        self.pools: list[Pool] = []
+        self.pools = NO_POOLS
         # The answer of the last solve.
         self.value = 0.0
         self.pressed = False  # material stands at its inlet, so a still unit on it is blocked

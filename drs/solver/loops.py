@@ -70,6 +70,7 @@ def _reach(start: Vertex, forward: bool, problem: Problem) -> set[Vertex]:
         for edge in vertex.edges:
             near, far = (edge.tail, edge.head) if forward else (edge.head, edge.tail)
             inside = far is not problem.supply and far is not problem.demand
+            inside = inside and (edge.arc is None or edge.arc.looped)  # no other leads back
             if near is vertex and inside and far not in found:
                 found.add(far)
                 stack.append(far)

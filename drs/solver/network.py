@@ -15,8 +15,10 @@ class NetworkFace(Face):
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
         self.search = Search()
+        self._ring = 1
 
     def maximise(self, edges: list[Edge], worths: list[float]) -> None:
+        self._ring += 1
         if len(edges) == 1:
             self._push(edges[0], worths[0] > 0.0)
             self._fix(edges[0])
@@ -31,10 +33,26 @@ class NetworkFace(Face):
     def settled(self, edge: Edge) -> bool:
         if self.pinned(edge):
             edge.low = edge.high = edge.flow
-        elif self._around(edge, True) or self._around(edge, False):
+        elif edge.ring == self._ring or self._can_move(edge, True) or self._can_move(edge, False):
             return False
         else:
             self._fix(edge)
+        return True
+
+    def _can_move(self, edge: Edge, up: bool) -> bool:
+        """Cycles that touch make a ring, round which flow can go from any vertex to any other.
+
+        So a search for the edge's tail may stop at the ring. That holds until a flow moves.
+        """
+        goal = self._around(edge, up, self._ring if edge.tail.ring == self._ring else -1)
+        if goal is None:
+            return False
+        if edge.tail.ring != self._ring:
+            self._ring += 1
+        edge.ring = edge.tail.ring = edge.head.ring = self._ring
+        while (via := goal.via) is not None:
+            via.ring = goal.ring = self._ring
+            goal = via.tail if via.head is goal else via.head
         return True
 
     def fill(self, edges: list[Edge], weights: list[float], divides: bool) -> None:
@@ -42,12 +60,14 @@ class NetworkFace(Face):
         self.deal(edges, weights, divides)
 
     def deal(self, edges: list[Edge], weights: list[float], divides: bool) -> None:
+        self._ring += 1
         if self.loose(edges) > 1:
             self._level(edges, weights, divides)
         for edge in edges:
             edge.low = edge.high = edge.flow
 
     def ceil(self, edges: list[Edge], weights: list[float], divides: bool) -> None:
+        self._ring += 1
         self._push_all(edges, False, divides)
         self._level(edges, weights, divides)
         most = 0.0
@@ -62,22 +82,23 @@ class NetworkFace(Face):
         if not self.problem.looped:  # there, a claim that has no limit is known by its bound
             self.search.fix_cut()
 
-    def _around(self, edge: Edge, up: bool) -> bool:
-        """Look for a cycle that raises or lowers `edge`. Its path ends at the edge's tail."""
+    def _around(self, edge: Edge, up: bool, ring: int) -> Vertex | None:
+        """Look for a cycle that raises or lowers `edge`. Gives the far end of its path."""
         search = self.search
         search.begin(up)
+        search.ring = ring
         if spare(edge, up) == 0.0:
-            return False
+            return None
         edge.hidden = True
         search.aim_at(edge.tail, edge)
-        found = not _is_cut_off(edge.tail, up) and search.run(edge.head) is not None
+        goal = None if _is_cut_off(edge.tail, up) else search.run(edge.head)
         search.end()
         edge.hidden = False
-        return found
+        return goal
 
     def _push(self, edge: Edge, up: bool) -> None:
         """Raise or lower `edge` as far as it goes."""
-        while self._around(edge, up):
+        while self._around(edge, up, -1) is not None:
             self._move(edge, up, edge.tail)
 
     def _push_all(self, edges: list[Edge], up: bool, divides: bool) -> None:

@@ -49,6 +49,7 @@ class Search:
         self.stamp = 0  # a vertex's `visit`; it goes up with each step away from the start
         self.round = 0
         self.forward = True
+        self.ring = -1  # vertices with this `ring` are goals too
         self._goal: Vertex | None = None  # the last of this round's goals
         self._failed: Vertex | None = None  # where this round's last search began, if it failed
         self._fertile: dict[Vertex, None] | None = None  # if known, all that lead to a goal
@@ -57,6 +58,7 @@ class Search:
         """Start a round: searches for the same goals, with nothing but `send` between them."""
         self.round += 1
         self.forward = forward
+        self.ring = -1
         self._failed = None
         self._fertile = None
 
@@ -91,7 +93,7 @@ class Search:
         start.next = None
         start.width = INF
         start.blur = 0.0
-        goal = start if start.exit is not None else self._spread(start)
+        goal = start if start.exit is not None or start.ring == self.ring else self._spread(start)
         vertex = self._failed = start if goal is None else None
         while vertex is not None:
             vertex.barren = self.round
@@ -117,7 +119,7 @@ class Search:
                 other.via = edge
                 other.width = width
                 other.blur = edge.noise if width < vertex.width else vertex.blur
-                if other.exit is not None:
+                if other.exit is not None or other.ring == self.ring:
                     return other
                 if other.visit != step:
                     other.visit = step

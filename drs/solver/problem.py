@@ -23,9 +23,12 @@ class Vertex:
         self.width = 0.0  # the most that the way here can take
         self.blur = 0.0  # the rounding error that `width` may hold
         self.barren = 0
+        self.ring = 0
         self.cost = 0.0
         # For wave.py.
-        self.junction: Junction | None = None  # if it divides
+        self.divide: Junction | None = None
+        self.merge: Junction | None = None
+        self.combiner_turn = 0
         self.room = 0.0
         self.excess = 0.0
         self.crumb = 0.0
@@ -47,6 +50,7 @@ class Edge:
         self.weight = 1.0  # its share, in the split being made
         self.target = 0.0
         self.hidden = False
+        self.ring = 0
         self.next: Edge | None = None  # another exit at the same vertex
         self.arc: Arc | None = None
 
@@ -128,8 +132,9 @@ class Problem:
             edge.low = edge.flow = edge.noise = 0.0
             edge.high = INF if edge.arc is None else edge.arc.bound
             edge.known = False
+            edge.ring = 0
         for vertex in self.vertices:
-            vertex.visit = vertex.barren = 0
+            vertex.visit = vertex.barren = vertex.ring = 0
         for index, trunk in enumerate(self._trunks):
             if trunk is not None:
                 site = self.sites[index >> 1]
@@ -141,15 +146,16 @@ class Problem:
             vertex.edges.clear()
             vertex.via = vertex.exit = None
             vertex.next = None
-            vertex.junction = None
+            vertex.divide = vertex.merge = None
 
     def _edge(self, tail: Vertex, head: Vertex, high: float) -> Edge:
         edge = Edge(len(self.edges), tail, head, high)
         self.edges.append(edge)
         return edge
 
-    def _vertex(self) -> Vertex:
+    def _vertex(self, site: Site) -> Vertex:
         vertex = Vertex()
+        vertex.combiner_turn = site.combiner_turn
         self.vertices.append(vertex)
         return vertex
 
@@ -160,7 +166,7 @@ class Problem:
 
     def _add_site(self, site: Site) -> None:
         joined = site.tied or not (site.keeps and site.draws)
-        centre = self._vertex() if joined else None
+        centre = self._vertex(site) if joined else None
         inflow = self._side(site, False, centre if centre is not None else self.demand)
         if centre is not None:
             self.stream.append(centre)
@@ -201,7 +207,7 @@ class Problem:
         if count == 1 or opposite is not None:
             trunk = opposite if opposite is not None else trunk
         else:
-            end = self._vertex()
+            end = self._vertex(site)
             self.stream.append(end)
             trunk = self._edge(centre, end, INF) if divides else self._edge(end, centre, INF)
         for arc in arcs:
@@ -215,8 +221,10 @@ class Problem:
             junction = self._split(arcs, split, trunk, divides)
             junction.priority_turn = site.priority_turn
             junction.share_turn = site.divider_turn if divides else site.combiner_turn
-            if divides and count > 1:
-                end.junction = junction
+            if count > 1 and divides:
+                end.divide = junction
+            elif count > 1:
+                end.merge = junction
         return trunk
 
     def _opposite(self, site: Site, divides: bool) -> Edge | None:

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from typing import Final
+
+from drs.solver.blocks import apart
 from drs.solver.face import Face
 from drs.solver.graph import INF, Unlimited
 from drs.solver.loops import first_on_loop, in_loop_with, share_together
@@ -10,6 +13,9 @@ from drs.solver.problem import Edge, Holder, Junction, Problem, names_along
 from drs.solver.program import ProgramFace
 from drs.solver.residue import clear_residue
 from drs.solver.wave import start_with_wave
+
+#: So many waiting junctions are parted into groups, or all would be tried after each decision.
+MANY: Final = 40
 
 
 def solve_piece(first: Problem) -> bool:
@@ -76,7 +82,7 @@ class Rules:
         if problem.belts or (sharing and (problem.rows or self.claims)):
             self._promise(sharing)
         self._deliver(True, False)
-        if not self._share(sharing):
+        if not self._share(sharing, False):
             return False
         for belt in problem.belts:
             face.maximise([belt.inflow], [1.0])
@@ -149,7 +155,7 @@ class Rules:
         for belt in problem.belts:
             _hold_gain(belt)
 
-    def _share(self, waiting: list[Junction]) -> bool:
+    def _share(self, waiting: list[Junction], parted: bool) -> bool:
         """Rule 4. A junction splits once its total is settled, so it never bids for more."""
         tried: list[Junction] = []
         while waiting:
@@ -162,6 +168,8 @@ class Rules:
                 else:
                     self.face.deal(junction.sharing, junction.weights, junction.divides)
             if len(later) == len(waiting):  # in a loop, each total waits on another
+                if len(later) >= MANY and isinstance(self.face, NetworkFace) and not parted:
+                    return all(self._share(group, True) for group in apart(later, self.problem))
                 first = first_on_loop(later, self.problem)
                 loop = [] if first in tried else in_loop_with(first, later, self.problem)
                 if len(loop) < 2:

@@ -1,6 +1,7 @@
 """The five flow rules on random networks, each proved by an independent linear program."""
 
 import os
+import random
 from itertools import permutations
 
 import networkx as nx
@@ -80,12 +81,34 @@ def test_rule_2_in_loops_the_first_claim_is_met_unless_that_needs_a_ghost(kind):
     assert checked
 
 
-@pytest.mark.parametrize("seed", range(max(len(SEEDS) // 10, 2)))
-def test_rules_1_to_3_where_searches_are_long(seed):
-    specs, links = random_network(seed, size=100, priorities=0.1, stores=0.3)
+def shared_sources(seed):
+    """Two belts that gather from the same sources, which have more than the two sinks take."""
+    rng, specs, links = random.Random(seed), {}, []
+    for step in range(50):
+        specs[f"feed_{step}"] = {"type": "source", "rate": rng.randint(5, 15)}
+        for belt in "ab":
+            specs[f"{belt}_{step}"] = {"type": "combiner"}
+            links += [(f"feed_{step}", f"{belt}_{step}"), (f"{belt}_{step}", f"{belt}_{step + 1}")]
+    specs |= {"a_50": {"type": "sink", "rate": 100}, "b_50": {"type": "sink", "rate": 200}}
+    return specs, links
+
+
+LARGE = {
+    "priorities and stores": lambda seed: random_network(seed, 100, priorities=0.1, stores=0.3),
+    "sinks that limit all": shared_sources,
+}
+
+
+@pytest.mark.parametrize("seed", range(max(len(SEEDS) // 10, 1)))
+@pytest.mark.parametrize("kind", LARGE)
+def test_rules_1_to_4_where_searches_are_long(kind, seed):
+    specs, links = LARGE[kind](seed)
     found = rates(build(specs, links))
     oracle, flows = Oracle(specs, links), np.array([found[link] for link in links])
     assert oracle.violation(flows) <= 1e-12 * flows.max()
+    for name in [name for name in specs if len(oracle.shares(name)) > 1][::8]:
+        for low, high in permutations(oracle.shares(name), 2):
+            assert _could_move(oracle, flows, name, low, high) < 1e-4, name
     for claim in oracle.priorities():
         branch = oracle.branch(*claim)
         assert branch @ flows == pytest.approx(oracle.most(branch), abs=SLACK)

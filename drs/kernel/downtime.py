@@ -1,0 +1,86 @@
+"""A unit's outages and deratings. Each has a cause, and they may overlap."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from typing import Final
+
+from drs.errors import ModelError
+from drs.kernel.clock import Clock
+from drs.kernel.meter import IDLE, NO_OUTAGES, Meter
+from drs.solver.graph import CLOSE
+
+#: What a unit holds until it needs one of its own. All share them, so they are never changed.
+NO_ONSETS: Final[list[float]] = []
+NO_FACTORS: Final[dict[str, float]] = {}
+
+
+class Downtime(Meter):
+    """`factor` is the product of its deratings."""
+
+    def __init__(self, name: str, clock: Clock) -> None:
+        super().__init__(name, clock)
+        self.factor = 1.0
+        self.factors = NO_FACTORS
+        self.lone = NO_OUTAGES  # `outages` for just one, kept for the next time
+        self.lone_onset = 0.0
+        self.onsets = NO_ONSETS  # when each of several began
+
+    @abstractmethod
+    def prepare(self) -> None:
+        """Get ready for a change from outside."""
+
+    @abstractmethod
+    def touch(self) -> None:
+        """Note that its limits have changed."""
+
+    def fail(self, cause: str) -> None:
+        self.prepare()
+        if self.outages is NO_OUTAGES and self.lone and self.lone[0] == cause:
+            self.outages, self.lone_onset = self.lone, self.clock.now
+        else:
+            self._add_outage(cause)
+        self.touch()
+
+    def _add_outage(self, cause: str) -> None:
+        self.expect(cause)
+        if self.outages is NO_OUTAGES:
+            self.outages = self.lone = [cause]
+            self.lone_onset = self.clock.now
+            return
+        if self.outages is self.lone:
+            self.outages, self.onsets = list(self.lone), [self.lone_onset]
+        now, place = self.clock.now, len(self.outages)
+        just_now = now - CLOSE * abs(now)
+        while place > 0 and self.onsets[place - 1] >= just_now and self.outages[place - 1] > cause:
+            place -= 1  # outages of one instant go by name, whichever timer fired first
+        self.outages.insert(place, cause)
+        self.onsets.insert(place, now)
+
+    def repair(self, cause: str) -> None:
+        if cause not in self.outages:
+            raise ModelError(f"{self.name!r} cannot be repaired: it is not down for {cause!r}")
+        self.prepare()
+        if len(self.outages) == 1:
+            self.outages = NO_OUTAGES
+            self.state = IDLE  # until the solve says otherwise
+        else:
+            place = self.outages.index(cause)
+            del self.outages[place], self.onsets[place]
+        self.touch()
+
+    def derate(self, cause: str, factor: float) -> None:
+        self.prepare()
+        if self.factors is NO_FACTORS:
+            self.factors = {}
+        factors = self.factors
+        if factor != 1.0:
+            factors[cause] = factor
+        elif cause in factors:
+            del factors[cause]
+        self.factor = 1.0
+        if len(factors) > 2:  # two commute
+            factors = {each: factors[each] for each in sorted(factors)}
+        for each_factor in factors.values():
+            self.factor *= each_factor
+        self.touch()
