@@ -15,8 +15,8 @@ from setuptools import setup
 from setuptools.command.build_ext import build_ext
 
 SOLVER = (
-    "blocks bounds causes cycles face graph leaving loops network paths pieces problem program "
-    "region residue room rules standing tree wave"
+    "blends blocks bounds causes cycles face graph leaving loops network paths pieces problem "
+    "program region residue room rules standing tree wave"
 )
 KERNEL = (
     "agenda breakdown chain clock district downtime engine guard hook marks meter node reminder "

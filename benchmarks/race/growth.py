@@ -9,9 +9,13 @@ from typing import Any
 
 import components
 from race.shapes import SHAPES, Network, yard_tables
-from race.timing import Row, best, pair
+from race.timing import Row, agree, best, pair
 
 import drs
+
+#: How long each yard runs, and about as many of SimPy's steps as that takes.
+HOURS = 2000
+STEPS = 7000
 
 
 def yards(count: int) -> drs.Model:
@@ -35,7 +39,7 @@ def yards(count: int) -> drs.Model:
         return drs.Model(path)
 
 
-def side_by_side(hours: float = 2000) -> Row:
+def side_by_side(count: int, target: float | None) -> Row:
     """Each yard runs for the same hours, so that each has as long to fill its memo."""
     events = {}
 
@@ -45,15 +49,40 @@ def side_by_side(hours: float = 2000) -> Row:
 
         def work() -> None:
             before = plant._engine.events
-            plant.env.run(until=hours)
+            plant.env.run(until=HOURS)
             events[count] = plant._engine.events - before
 
         return work
 
-    one, many = partial(trial, 1, yards(1)), partial(trial, 100, yards(100))
+    one, many = partial(trial, 1, yards(1)), partial(trial, count, yards(count))
     *times, last = best(1, one, one, many, one)  # the long one needs no second try
-    large, small = times.pop() / events[100], min(*times, last) / events[1]
-    return Row("An event in 100 yards / in one yard", pair(large, small), large / small, most=2)
+    large, small = times.pop() / events[count], min(*times, last) / events[1]
+    measure = f"An event in {count} yards / in one yard"
+    return Row(measure, pair(large, small), large / small, most=target)
+
+
+def in_turns() -> Row:
+    """The very same work in two orders, so that only the processor's cache can tell them apart."""
+    model, events = yards(1), []
+
+    def trial(mixed: bool) -> Callable[[], object]:
+        plants = [model.build(replication=number) for number in range(100)]
+        for plant in plants:
+            plant.env.run(until=1)
+        steps = [plant.env.step for plant in plants]
+        calls = steps * STEPS if mixed else [step for step in steps for _ in range(STEPS)]
+
+        def work() -> None:
+            for call in calls:
+                call()
+            events.append(sum(plant._engine.events for plant in plants))
+
+        return work
+
+    mixed, apart = best(1, partial(trial, True), partial(trial, False))
+    agree("the number of events", events[0], events[1], 0)
+    measure = "An event in 100 plants of one yard: a step of each in turn / one plant after another"
+    return Row(measure, pair(mixed / events[0], apart / events[1]), mixed / apart)
 
 
 def build_and_solve(net: Network) -> None:
@@ -77,6 +106,8 @@ def blends(loop: bool) -> Row:
 
 
 def rows() -> Iterator[Row]:
-    yield side_by_side()
+    yield side_by_side(10, None)
+    yield side_by_side(100, 2)
+    yield in_turns()
     yield from map(connected, SHAPES)
     yield from map(blends, (False, True))

@@ -89,8 +89,10 @@ def _still_state(node: Node) -> int:
 
 
 def _is_pressed(node: Node) -> bool:
-    """Whether material stands at an inlet or, with a fixed ratio, at all of them."""
+    """Whether material stands at an inlet or, with a fixed ratio, at all of them or beyond."""
     split = node.merge
+    if split.fixed and any(cast(Chain, arc).shown_pressed for arc in node.outlets):
+        return True
     for index in range(len(node.inlets)):
         pressing = cast(Chain, node.inlets[index]).pressing
         if pressing != split.fixed and (not split.fixed or split.weights[index] > 0.0):

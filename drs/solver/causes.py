@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from drs.solver.blends import would_run
 from drs.solver.graph import Arc, Pool, Site, total
 from drs.solver.room import find_room, is_open, is_vacant
 from drs.solver.standing import below, last_served, take_stand
@@ -26,8 +27,20 @@ def explain(sites: list[Site], arcs: list[Arc], pools: list[Pool]) -> None:
         site.material = site.spare = False
     while _spread_material(sites) and looped:
         pass
+    for site in sites:
+        if _is_in_doubt(site) and would_run(site, sites, looped):
+            site.material = site.spare = True
+            while _spread_material(sites) and looped:
+                pass
     for arc in arcs:
         arc.pressed = arc.value == 0.0 and (arc.tail.spare or not is_open(arc)) and _is_offered(arc)
+
+
+def _is_in_doubt(site: Site) -> bool:
+    """Whether it is a blend with no room, where some parts wait and the rest have an open way."""
+    if not site.merge.fixed or not site.sees_outlets or site.material or site.room or not site.fed:
+        return False
+    return site.give > 0.0 and any(_is_offered(arc) for arc in site.inlets)
 
 
 def _cut_off(pool: Pool) -> None:

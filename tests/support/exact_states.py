@@ -43,6 +43,8 @@ class Standstill:
 
     def _contested(self, name):
         """It has no room, and could get material only at the cost of others."""
+        if name not in self._reach(self._supplies(), True, self._waiting()):
+            return "starved"
         if name in self.behind_a_ratio:
             return EITHER  # it might move if other branches were given room, or material, too
         if name not in self._reach(self._supplies(), True, self._passed_over()):
@@ -53,6 +55,11 @@ class Standstill:
 
     def _supplies(self):
         return [name for name, unit in self.limits.items() if unit.draws]
+
+    def _waiting(self):
+        """The still links that have a way on, and wait for a shared limit."""
+        still = {link for limit in self.used_up for _, link in limit.links if not self.flow[link]}
+        return {link for link in still if self.limits[link[1]].keeps or link[1] in self.drained}
 
     def _passed_over(self):
         """The branches that come after all those with a flow, by priority or by a share of 0."""

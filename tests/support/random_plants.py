@@ -154,7 +154,7 @@ def _share_limits(model, rng, count):
         if start := _row_start(limited_link(name, model["connect"]), model):
             rows.setdefault(start, []).append(name)
     model["shared_limits"] = {}
-    for name in [f"limit{number}" for number in range(count)]:
+    for name in [f"limit{number}" for number in range(count if rows else 0)]:
         chosen = rng.sample(list(rows.values()), min(len(rows), rng.randint(2, 3)))
         members, rate = [rng.choice(row) for row in chosen], 5 * rng.randint(1, 16)
         ways = [

@@ -32,6 +32,8 @@ def test_whole_runs_pass_every_check(family):
         pytest.param("everything", 113, id="grades in a fast loop that a trickle feeds"),
         pytest.param("nine orders, ratios", 174, id="spare material behind a ratio's own recycle"),
         pytest.param("nine orders, ratios", 234, id="a ratio's own recycle at its limit"),
+        pytest.param("nine orders, ratios", 1052, id="a blend that stops its own feed"),
+        pytest.param("shared limits", 1369, id="no room, behind a wait for a shared limit"),
     ],
 )
 def test_plants_that_are_hard_to_get_right(family, seed):

@@ -114,6 +114,18 @@ CASES = {
             screen=("divider", {"ratio": {"end": 1, "back": 1}}),
         ),
     ),
+    "a blend with no room, whose refusal of one part stops the other": (
+        "blocked",
+        model_of(
+            "feed screen coarse blend it end",
+            "screen fine bin gate blend",
+            feed=FEED,
+            screen=("divider", {"ratio": {"coarse": 1, "fine": 1}}),
+            bin=("tank", {"capacity": 10}),
+            blend=("combiner", {"ratio": {"coarse": 1, "gate": 1}}),
+            end=SHUT,
+        ),
+    ),
     "a branch to a full store that only circulates": (
         "blocked",
         model_of(
