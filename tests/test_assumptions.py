@@ -14,8 +14,9 @@ import simpy
 import drs
 from drs.files.measures import measure
 from units import Sink, Source, Tank
+from units.outcome import Outcome
 
-# SimPy: drs/kernel/clock.py and drs/kernel/plant.py.
+# SimPy: drs/kernel/clock.py, drs/kernel/plant.py and units/outcome.py.
 
 
 def signal(env, callback):
@@ -107,6 +108,23 @@ def test_simpy_keeps_the_processes_that_wait_for_the_event_that_ends_a_run():
     plant.run(until=full)
     plant.run(until=10)
     assert woken == [4]
+
+
+def test_simpy_reads_and_writes_a_value_where_an_outcome_keeps_it():
+    env, seen = simpy.Environment(), []
+    event = Outcome(env)
+
+    def process():
+        seen.append((yield event))
+
+    env.process(process())
+    assert not event.triggered
+    event.succeed()
+    env.run()
+    assert seen == [event] == [event.value]
+    assert event not in vars(event).values()
+    with pytest.raises(RuntimeError, match="already been triggered"):
+        event.succeed()
 
 
 # HiGHS: drs/solver/program.py and drs/studies/portfolio/knapsack.py.

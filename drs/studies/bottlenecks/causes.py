@@ -95,6 +95,8 @@ class Walk:
             if waits:  # a batch that is itself waiting to fill, or to purge
                 return (), (unit, dry, through or f"{name} {self._reasons.shut(unit, not dry)}")
             return self._own(unit, not dry, through), None
+        if dry and node.state == BLOCKED and name in self._spent:
+            return (Cause(self._spent[name], "used up", through),), None
         ratio = _is_ratio(unit, dry)
         if ratio and _is_closed(unit, link, dry):
             return (Cause(name, "set to another branch", through),), None

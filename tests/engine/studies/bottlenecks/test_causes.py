@@ -168,6 +168,17 @@ def test_a_shared_limit():
         assert [key.partition(": ")[2] for key in found[unit]] == ["trunk: used up"]
 
 
+def test_a_unit_after_a_shared_limit_blames_that_one_and_no_other():
+    rows = [[Source(f"{n}_feed", 5), Valve(n), Sink(f"{n}_out")] for n in "abcd"]
+    plant = plant_of(*rows)
+    plant.add(drs.SharedLimit("east", ["a", "b"], 5, priority=["a"]))
+    plant.add(drs.SharedLimit("west", ["c", "d"], 5, priority=["c"]))
+    found = trace(plant, 5)
+    assert found["b_feed"] == found["b"] == {"blocked: east: used up": 5}
+    assert found["b_out"] == {"starved: east: used up": 5}
+    assert found["d_out"] == {"starved: west: used up": 5}
+
+
 def test_a_route_blames_its_unit_that_is_down():
     plant = plant_of([Source("feed", 1), Valve("a"), Valve("b"), Sink("out")], x=("a", (5, 7)))
     route = plant.add(Route("way", ["a", "b"], setup=1))
