@@ -43,7 +43,7 @@ class Standstill:
 
     def _contested(self, name):
         """It has no room, and could get material only at the cost of others."""
-        if name not in self._reach(self._supplies(), True, self._waiting()):
+        if name not in self._reach(self._supplies(), True, self.waiting):
             return "starved"
         if name in self.behind_a_ratio:
             return EITHER  # it might move if other branches were given room, or material, too
@@ -56,10 +56,23 @@ class Standstill:
     def _supplies(self):
         return [name for name, unit in self.limits.items() if unit.draws]
 
-    def _waiting(self):
-        """The still links that have a way on, and wait for a shared limit."""
-        still = {link for limit in self.used_up for _, link in limit.links if not self.flow[link]}
-        return {link for link in still if self.limits[link[1]].keeps or link[1] in self.drained}
+    @cached_property
+    def waiting(self):
+        """The still links that could carry material to some room, but for their shared limit."""
+        return {
+            link
+            for limit in self.used_up
+            for _, link in limit.links
+            if not self.flow[link] and self._leads_on(link) and self._could_rise(link, limit)
+        }
+
+    def _leads_on(self, link):
+        return self.limits[link[1]].keeps or link[1] in self.drained
+
+    def _could_rise(self, link, lifted):
+        cone, more, probe = self._cone(None, None, False, lifted)
+        cone.equate(combine((1, more[link]), (-1, probe)))
+        return cone.maximise(probe) > 0
 
     def _passed_over(self):
         """The branches that come after all those with a flow, by priority or by a share of 0."""
@@ -121,6 +134,11 @@ class Standstill:
 
     def could_move(self, name, side, loosely=False):
         """Whether more could come in, or go out, on that side alone, while no other flow falls."""
+        cone, _, probe = self._cone(name, side, loosely, None)
+        return cone.maximise(probe) > 0
+
+    def _cone(self, name, side, loosely, lifted):
+        """The ways in which flows can rise, with one shared limit `lifted`."""
         cone = Polytope()
         more = {link: cone.variable() for link in self.flow}
         probe = cone.variable()
@@ -145,8 +163,9 @@ class Standstill:
         for junction in self.ratios:
             self._hold_ratio(cone, junction, more, Fraction(1, 1000) if loosely else 1)
         for limit in self.used_up:
-            cone.equate(add(more[link] for _, link in limit.links))
-        return cone.maximise(probe) > 0
+            if limit is not lifted:
+                cone.equate(add(more[link] for _, link in limit.links))
+        return cone, more, probe
 
     def _hold_ratio(self, cone, name, more, part):
         """Each branch carries at least this `part` of its due."""
