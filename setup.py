@@ -19,8 +19,8 @@ SOLVER = (
     "program region residue room rules standing tree wave"
 )
 KERNEL = (
-    "agenda breakdown chain clock district downtime engine guard hook marks meter node reminder "
-    "sites stepping timers watch"
+    "agenda breakdown chain clock collector district downtime engine guard hook marks meter node "
+    "reminder sites stepping timers watch"
 )
 UNITS = "diary follower line lock_out port/desk"
 HOT = [f"drs/solver/{name}.py" for name in SOLVER.split()]

@@ -26,7 +26,6 @@ class Turn:
         self.arrived = line.node.clock.time()
         self.began = math.inf
         self.paused = False
-        self.is_over = False
         self.rate = math.inf
         self._left = mass
         self._watch: Watch | None = None
@@ -34,6 +33,10 @@ class Turn:
     @property
     def has_begun(self) -> bool:
         return self.began < math.inf
+
+    @property
+    def is_over(self) -> bool:
+        return self.transfer is None
 
     @property
     def remaining(self) -> float:
@@ -65,7 +68,6 @@ class Turn:
     def end(self, left: float) -> None:
         self._watch, self._left = None, left
         self.line.release(self)
-        self.is_over = True
         transfer, self.transfer = self.transfer, None
         transfer.succeed()
 

@@ -13,7 +13,7 @@ from drs.files import catalog
 from drs.files.ceilings import check_name, check_parts
 from drs.files.construct import Reader, check_shape
 from drs.files.quantities import seconds_in, tonnes_in
-from drs.kernel.collector import uncollected
+from drs.kernel.collector import Uncollected
 from drs.kernel.plant import Plant
 from drs.kernel.rule import Condition, Rule, flatten
 
@@ -33,7 +33,6 @@ HEAD = {"time_unit", "mass_unit", "connect", *OPTIONS}
 Entry = tuple[str, Any, dict[str, Any], bool]
 
 
-@uncollected()
 def assemble(data: Mapping[str, Any], folder: Path) -> Plant:
     time_unit, mass_unit = data.get("time_unit", "h"), data.get("mass_unit", "t")
     seconds_in(time_unit)
@@ -41,16 +40,17 @@ def assemble(data: Mapping[str, Any], folder: Path) -> Plant:
     reader = Reader(time_unit, mass_unit, folder)
     options = {key: option(reader, key, data[key]) for key in OPTIONS if key in data}
     plant = Plant(time_unit, mass_unit, **options)
-    for name, cls, table, named in entries(data):
-        keys = {key: value for key, value in table.items() if key != "type"}
-        if named:
-            keys["name"] = name
-        if cls is Rule:
-            keys = _rule_in_numbers(keys, plant, reader, name)
-        plant.add(reader.make(cls, keys, name))
-    if not plant.parts:
-        raise ModelError("the model has no units; list them under [units]")
-    _connect(plant, data.get("connect", []))
+    with Uncollected():
+        for name, cls, table, named in entries(data):
+            keys = {key: value for key, value in table.items() if key != "type"}
+            if named:
+                keys["name"] = name
+            if cls is Rule:
+                keys = _rule_in_numbers(keys, plant, reader, name)
+            plant.add(reader.make(cls, keys, name))
+        if not plant.parts:
+            raise ModelError("the model has no units; list them under [units]")
+        _connect(plant, data.get("connect", []))
     return plant
 
 

@@ -1,19 +1,20 @@
-"""Keeps Python's garbage collector off a plant that is being made."""
+"""Keeps Python's garbage collector off a plant that is being made or solved."""
 
 from __future__ import annotations
 
 import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 
-@contextmanager
-def uncollected() -> Iterator[None]:
+class Uncollected:
     """It would go over a large plant again and again, in vain. Only for work of a bounded size."""
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if collecting:
+
+    def __init__(self) -> None:
+        self._collecting = False
+
+    def __enter__(self) -> None:
+        self._collecting = gc.isenabled()
+        gc.disable()
+
+    def __exit__(self, kind: object, error: object, trace: object) -> None:
+        if self._collecting:
             gc.enable()

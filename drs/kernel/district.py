@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import gc
 from functools import partial
 from typing import Any, Final, cast
 
 from drs.kernel.chain import Chain, Zone
+from drs.kernel.collector import Uncollected
 from drs.kernel.node import STORE, Node
 from drs.solver.graph import Arc
 from drs.solver.region import Region
@@ -128,7 +128,8 @@ class Districts:
         if state is None:
             self.misses += 1
             district.misses += 1
-            _solve_uncollected(district.region)
+            with Uncollected():  # it frees all that it makes, but too late to spare a collection
+                district.region.solve()
             state = district.state()
             if district.misses < HOPEFUL:
                 state = self._shared(state)
@@ -160,17 +161,6 @@ class Districts:
             zone.district = None
             if zone.alone is not None:
                 cast(District, zone.alone).memo.clear()
-
-
-def _solve_uncollected(region: Region) -> None:
-    """A solve frees all that it makes, but not before it would have set off a collection."""
-    collecting: bool = gc.isenabled()
-    gc.disable()
-    try:
-        region.solve()
-    finally:
-        if collecting:
-            gc.enable()
 
 
 def rejoin(node: Node) -> None:

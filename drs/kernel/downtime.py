@@ -22,9 +22,7 @@ class Downtime(Meter):
         super().__init__(name, clock)
         self.factor = 1.0
         self.factors = NO_FACTORS
-        self.lone = NO_OUTAGES  # `outages` for just one, kept for the next time
-        self.lone_onset = 0.0
-        self.onsets = NO_ONSETS  # when each of several began
+        self.onsets = NO_ONSETS  # when each of its outages began
 
     @abstractmethod
     def prepare(self) -> None:
@@ -36,33 +34,23 @@ class Downtime(Meter):
 
     def fail(self, cause: str) -> None:
         self.prepare()
-        if self.outages is NO_OUTAGES and self.lone and self.lone[0] == cause:
-            self.outages, self.lone_onset = self.lone, self.clock.now
-        else:
-            self._add_outage(cause)
-        self.touch()
-
-    def _add_outage(self, cause: str) -> None:
         self.expect(cause)
         if self.outages is NO_OUTAGES:
-            self.outages = self.lone = [cause]
-            self.lone_onset = self.clock.now
-            return
-        if self.outages is self.lone:
-            self.outages, self.onsets = list(self.lone), [self.lone_onset]
+            self.outages, self.onsets = [], []
         now, place = self.clock.now, len(self.outages)
         just_now = now - CLOSE * abs(now)
         while place > 0 and self.onsets[place - 1] >= just_now and self.outages[place - 1] > cause:
             place -= 1  # outages of one instant go by name, whichever timer fired first
         self.outages.insert(place, cause)
         self.onsets.insert(place, now)
+        self.touch()
 
     def repair(self, cause: str) -> None:
         if cause not in self.outages:
             raise ModelError(f"{self.name!r} cannot be repaired: it is not down for {cause!r}")
         self.prepare()
         if len(self.outages) == 1:
-            self.outages = NO_OUTAGES
+            self.outages, self.onsets = NO_OUTAGES, NO_ONSETS
             self.state = IDLE  # until the solve says otherwise
         else:
             place = self.outages.index(cause)

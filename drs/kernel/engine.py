@@ -8,7 +8,7 @@ from drs.errors import SimulationError, listing
 from drs.kernel.agenda import Agenda
 from drs.kernel.chain import Chain, Zone
 from drs.kernel.clock import Clock
-from drs.kernel.collector import uncollected
+from drs.kernel.collector import Uncollected
 from drs.kernel.district import PRESSED, District, Districts, State, rejoin
 from drs.kernel.node import Node
 from drs.kernel.sites import encode, is_held, refresh
@@ -39,7 +39,7 @@ class Engine(Clock):
         try:
             while self._has_work():
                 if agenda.rebuild:
-                    with uncollected():
+                    with Uncollected():
                         self._rebuild()
                         self._solve_changes()
                 else:

@@ -20,7 +20,7 @@ from drs.errors import ModelError, SimulationError, unknown
 from drs.kernel.boxes import Boxes
 from drs.kernel.chain import Link
 from drs.kernel.clock import Alarm
-from drs.kernel.collector import uncollected
+from drs.kernel.collector import Uncollected
 from drs.kernel.engine import Engine
 from drs.kernel.layout import Layout, lay_out
 from drs.kernel.node import BOUNDARY, STORE
@@ -324,20 +324,20 @@ class Plant:
         }
         return Result(float(self.env.now), metrics, self._seconds, Logs(logs), snapshot)
 
-    @uncollected()
     def _start(self) -> None:
         """Start the new parts: units first, and by name, so that their order changes nothing."""
         if not self._warmer.is_set and self.warmup > max(self._since, self._engine.now):
             self._engine.at(self._warmer, self.warmup)
-        while self._waiting:
-            parts, self._waiting = self._waiting, []
-            parts.sort(key=lambda part: (not isinstance(part, Unit), natural(part.name)))
-            for part in parts:
-                if isinstance(part, Unit):
-                    check_ports(part)
-            for part in parts:
-                part.start()
-                part._started = True
+        with Uncollected():
+            while self._waiting:
+                parts, self._waiting = self._waiting, []
+                parts.sort(key=lambda part: (not isinstance(part, Unit), natural(part.name)))
+                for part in parts:
+                    if isinstance(part, Unit):
+                        check_ports(part)
+                for part in parts:
+                    part.start()
+                    part._started = True
 
     def _rebuild(self) -> None:
         self._engine.tick()

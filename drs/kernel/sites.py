@@ -25,7 +25,7 @@ def encode(node: Node) -> bool:
     give = INF if folded or outlets <= 1 else node.output
     if node.splits_code == 0:
         node.splits_code = _number(node, node.splits)
-    footing = 4 * node.splits_code + (2 if node.keeps else 0) + (1 if node.draws else 0)
+    footing = node.footing(node.splits_code)
     same = take == node.take and give == node.give and node.pace == node.coded_pace
     if same and footing == node.coded_footing and node.code != 0:
         return False

@@ -76,6 +76,10 @@ class Site:
         self.onward = 0.0
         self.most = 0.0
 
+    def footing(self, splits: int) -> int:
+        """One number for whether it keeps and draws, and for a number given to its splits."""
+        return 4 * splits + (2 if self.keeps else 0) + (1 if self.draws else 0)
+
     def paced(self) -> bool:
         """Whether the solve in hand must respect `pace`."""
         return self.pace > 0.0 and self.sees_inlets and self.sees_outlets

@@ -107,7 +107,7 @@ def piece_of(arcs: list[Arc]) -> int:
 
 
 def _footing(site: Site) -> int:
-    return 4 * site.revision + (2 if site.keeps else 0) + (1 if site.draws else 0)
+    return site.footing(site.revision)
 
 
 def _connect(sites: list[Site], arcs: list[Arc], pools: list[Pool]) -> list[Piece]:

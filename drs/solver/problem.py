@@ -109,10 +109,10 @@ class Problem:
         self._trunks: list[Edge | None] = []  # of each site's inlets, then of its outlets
         for arc in arcs:
             arc.slot = len(self.edges)
-            self._edge(self.supply, self.demand, INF).arc = arc
+            self._edge(self.supply, self.demand).arc = arc
         for site in sites:
             self._add_site(site)
-        self.circuit = self._edge(self.demand, self.supply, INF)
+        self.circuit = self._edge(self.demand, self.supply)
         for edge in self.edges:
             edge.tail.edges.append(edge)
             if edge.head is not edge.tail:
@@ -148,8 +148,8 @@ class Problem:
             vertex.next = None
             vertex.divide = vertex.merge = None
 
-    def _edge(self, tail: Vertex, head: Vertex, high: float) -> Edge:
-        edge = Edge(len(self.edges), tail, head, high)
+    def _edge(self, tail: Vertex, head: Vertex) -> Edge:
+        edge = Edge(len(self.edges), tail, head, INF)
         self.edges.append(edge)
         return edge
 
@@ -174,7 +174,7 @@ class Problem:
         self._trunks.append(inflow)
         self._trunks.append(outflow)
         if centre is not None and outflow is not None and site.draws and inflow is None:
-            self._edge(self.supply, centre, INF)
+            self._edge(self.supply, centre)
         if inflow is None or not (site.keeps or site.draws):
             return
         holder = Holder(site, inflow)
@@ -183,11 +183,11 @@ class Problem:
             return
         holder.outflow = outflow
         if site.keeps and not (site.tied and site.pace == 1.0):
-            holder.keep = self._edge(centre, self.demand, INF)
+            holder.keep = self._edge(centre, self.demand)
         if site.draws:
-            holder.draw = self._edge(self.supply, centre, INF)
+            holder.draw = self._edge(self.supply, centre)
         if site.tied and site.pace != 1.0 and outflow is not None:
-            slack = self._edge(self.supply, self.supply, INF)
+            slack = self._edge(self.supply, self.supply)
             self.rows.append(Row([inflow, slack, outflow], [1.0, 1.0, -site.pace]))
 
     def _side(self, site: Site, divides: bool, centre: Vertex) -> Edge | None:
@@ -209,7 +209,7 @@ class Problem:
         else:
             end = self._vertex(site)
             self.stream.append(end)
-            trunk = self._edge(centre, end, INF) if divides else self._edge(end, centre, INF)
+            trunk = self._edge(centre, end) if divides else self._edge(end, centre)
         for arc in arcs:
             edge = self._find(arc)
             if edge is not None and divides:
@@ -235,7 +235,8 @@ class Problem:
         return self._find(arcs[0])
 
     def _add_pool(self, pool: Pool) -> None:
-        trunk = self._edge(self.supply, self.supply, pool.cap)
+        trunk = self._edge(self.supply, self.supply)
+        trunk.high = pool.cap
         row = Row([trunk], [-1.0])
         for arc in pool.arcs:
             edge = self._find(arc)

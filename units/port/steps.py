@@ -11,7 +11,7 @@ from drs.randomness import distribution
 from units.diary import Diary
 from units.fleet import Fleet
 from units.port.channel import Channel
-from units.port.claim import Later
+from units.port.claim import Claim, Later
 from units.port.desk import Wait
 from units.port.resource import Resource
 from units.steps import Doing, Step, Travel
@@ -94,15 +94,11 @@ class Seize(_Claiming):
             if layby is not None:
                 yield Later(claim.env)
             if layby is None or claim.triggered:
-                wait = Wait(diary, activity, claim._ticket, None)
-                yield claim
-                fleet.waited(wait.end())
+                yield from _wait(fleet, diary, activity, claim)
                 return
             meanwhile = layby.request(vehicle, priority)
             meanwhile._ticket.spare = True
-            wait = Wait(diary, activity, claim._ticket, meanwhile._ticket)
-            yield claim | meanwhile
-            fleet.waited(wait.end())
+            yield from _wait(fleet, diary, activity, claim, meanwhile)
             if claim.triggered:
                 layby.release(vehicle)
 
@@ -141,9 +137,7 @@ class Moor(Step):
         def do() -> Doing:
             shift, claim = draw(), berth.claim(vehicle)
             if claim is not None and layby.claim(vehicle) is not None:
-                wait = Wait(diary, "queue", claim._ticket, None)
-                yield claim
-                fleet.waited(wait.end())
+                yield from _wait(fleet, diary, "queue", claim)
                 diary.switch(self.activity)
                 yield claim.env.timeout(shift)
                 layby.release(vehicle)
@@ -213,9 +207,7 @@ class Transit(_Claiming):
         def do() -> Doing:
             time, priority = draw(), self._priority(fleet, diary)
             claim = channel.request(vehicle, priority, self.direction, time, tidal=self.tidal)
-            wait = Wait(diary, "queue", claim._ticket, None)
-            yield claim
-            fleet.waited(wait.end())
+            yield from _wait(fleet, diary, "queue", claim)
             if berth is not None:
                 berth.release(vehicle)
             diary.switch(self.activity)
@@ -223,6 +215,15 @@ class Transit(_Claiming):
             channel.release(vehicle)
 
         return do
+
+
+def _wait(
+    fleet: Fleet, diary: Diary, activity: str, claim: Claim, other: Claim | None = None
+) -> Doing:
+    """Wait for the claim, or for the first of the two."""
+    wait = Wait(diary, activity, claim._ticket, None if other is None else other._ticket)
+    yield claim if other is None else claim | other
+    fleet.waited(wait.end())
 
 
 def _uses(fleet: Fleet, resource: Resource, steps: Sequence[Step]) -> list[Step]:
