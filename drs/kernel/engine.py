@@ -262,8 +262,7 @@ class Engine(Clock):
     def _take_all(self, coupled: CoupledSubnetwork, state: tuple[Any, ...]) -> None:
         """The memo's states share their numbers, so most of them need not even be read."""
         applied, place = coupled.applied, 0
-        for before in applied:
-            value = state[place]
+        for before, value in zip(applied, state):  # noqa: B905 - quicker when compiled
             if value is not before:
                 applied[place] = value
                 self._take(coupled.series_arcs[place], value)
@@ -272,7 +271,7 @@ class Engine(Clock):
     def _take(self, series: SeriesArc, value: float) -> None:
         flow = max(value, 0.0)
         blocked = value <= BLOCKED_RATE
-        cut_off = int(BLOCKED_RATE - value) if blocked else 0
+        cut_off = int(BLOCKED_RATE - value) if value < BLOCKED_RATE else 0
         if cut_off != series.applied_cut_off:
             series.applied_cut_off, series.stale = cut_off, True
         if series.stale or flow != series.flow or blocked != series.applied_blocked:

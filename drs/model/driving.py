@@ -15,10 +15,11 @@ from typing import Any
 import simpy
 
 from drs.errors import SimulationError
-from drs.kernel.events.clock import AFTER_SOLVE, Clock, Signal
+from drs.kernel.events.clock import AFTER_SOLVE, Clock
+from drs.kernel.events.simpy_queue import Signal
 
 #: Before all of SimPy's own events.
-FIRST = -1
+FIRST = -1.0
 
 PLAIN_STEP = simpy.Environment.step
 
@@ -41,7 +42,7 @@ def drive(clock: Clock, end: float | simpy.Event) -> None:
             raise KeyboardInterrupt
         pressed.append(number)
         clock.leaps = False
-        clock.send(Signal(env, stop), AFTER_SOLVE, 0)
+        clock.send(Signal(env, stop), AFTER_SOLVE)
 
     is_main = threading.current_thread() is threading.main_thread()
     guarded = is_main and signal.getsignal(signal.SIGINT) is signal.default_int_handler
@@ -52,7 +53,7 @@ def drive(clock: Clock, end: float | simpy.Event) -> None:
         if guarded:
             signal.signal(signal.SIGINT, note)
         if clock.leaps and not (isinstance(end, simpy.Event) and end.triggered):
-            clock.send(Signal(env, lambda _: clock.take_steps(end)), FIRST, 0)
+            clock.send(Signal(env, lambda _: clock.take_steps(end)), FIRST)
         env.run(until=end)
     except Stopped:
         _forget_end(env, end)
@@ -71,7 +72,7 @@ def drive(clock: Clock, end: float | simpy.Event) -> None:
 def drive_to_event(clock: Clock, end: simpy.Event, review: Callable[[bool], None]) -> None:
     """Such a run may never end, so `review` looks for a standstill on the way too."""
     env, look = clock.env, Signal(clock.env, lambda _: review(True))
-    clock.zeno_guard.on_window = lambda: clock.send(look, AFTER_SOLVE, 0)
+    clock.zeno_guard.on_window = lambda: clock.send(look, AFTER_SOLVE)
     try:
         drive(clock, end)
     except RuntimeError as error:

@@ -11,6 +11,7 @@ import simpy
 
 from drs.kernel.events.clock import Clock
 from drs.kernel.events.event_heap import ScheduledEvent
+from drs.kernel.events.simpy_queue import Signal as Signal
 from drs.kernel.events.triggers import COUNTDOWN_TOLERANCE
 from drs.solver.graph import INF
 
@@ -35,6 +36,7 @@ class Countdown(ScheduledEvent):
         self.is_running = False
         self._clock: Clock = plant._engine
         self._event: Any = None
+        self._signal: Signal | None = None
         self._left = self._tolerance = self._speed = self._since = self._since_late = 0.0
 
     def now(self) -> float:
@@ -54,15 +56,16 @@ class Countdown(ScheduledEvent):
         self._tolerance = COUNTDOWN_TOLERANCE * work if work < INF else 0.0
         self._plan(work, speed)
 
-    def wait(self, work: float, speed: float) -> Any:
-        """Begin anew, and give the SimPy event of its end."""
-        self._event = self._new_event()
+    def wait(self, work: float, speed: float, signal: Signal | None = None) -> Any:
+        """Begin anew, and give the SimPy event of its end: a new one, or that of the `signal`."""
+        self._signal = signal
+        self._event = self._new_event() if signal is None else signal.event
         self.start(work, speed)
         return self._event
 
     def wait_until(self, time: float) -> Any:
         """Give the SimPy event of a time."""
-        self._event = self._new_event()
+        self._event, self._signal = self._new_event(), None
         self._clock.tick()
         self._clock.at(self, time)
         return self._event
@@ -84,7 +87,10 @@ class Countdown(ScheduledEvent):
     def fire(self) -> None:
         self.is_running = False
         event, self._event = self._event, None
-        if event is not None:
+        signal, self._signal = self._signal, None
+        if signal is not None:
+            self._clock.rouse(signal)
+        elif event is not None:
             self._clock.trigger(event)
         elif self.action is not None:
             self.action()

@@ -8,7 +8,8 @@ from typing import Any, Final
 
 import simpy
 
-from drs.kernel.events.clock import Clock, Decider, Signal
+from drs.kernel.events.clock import Clock, Decider
+from drs.kernel.events.simpy_queue import Signal
 from drs.operations.deadlock import WaitForGraph
 from drs.solver.graph import INF
 
@@ -179,10 +180,10 @@ class Queue:
         tally, now = self.tally, self.clock.time()
         lapse = now - tally.since
         if lapse > 0.0:
-            held = float(len(self.holders))
+            held = 1.0 * len(self.holders)  # compiled, this is far quicker than `float`
             tally.held += lapse * held
             tally.offered += lapse * max(held, self.capacity)
-            tally.queued += lapse * float(len(self.waiting))
+            tally.queued += lapse * len(self.waiting)
             tally.since = now
 
     def reset(self) -> None:
@@ -196,7 +197,7 @@ class Queue:
         return None
 
     def has_room(self) -> bool:
-        return not self.is_closed and float(len(self.holders)) < self.capacity
+        return not self.is_closed and len(self.holders) < self.capacity
 
     def blockers(self, request: Request) -> list[list[Request]]:
         """The groups of requests such that it may be granted once all of one group are over."""
@@ -306,7 +307,7 @@ class Arbiter(Decider):
         request.process = self.clock.env.active_process
         if request.process is not None:
             if not self._fresh:
-                self.clock.send(self._look, AFTER_THIS_PROCESS, 0)
+                self.clock.send(self._look, AFTER_THIS_PROCESS)
             self._fresh.append((request, on_wait))
 
     def count(self, part: Any) -> None:

@@ -8,7 +8,7 @@ import warnings
 from typing import Any, Final, NamedTuple
 
 import drs
-from drs.operations.countdown import Countdown
+from drs.operations.countdown import Countdown, Signal
 
 #: The activities in which a vehicle only waits.
 WAITS: Final = ("queue", "tide", "shovel_queue", "dump_queue", "stop_queue")
@@ -187,10 +187,10 @@ class ActivityLog:
             self._stop = stop
             self._update()
 
-    def spend(self, time: float, moving: bool) -> Any:
+    def spend(self, time: float, moving: bool, signal: Signal | None = None) -> Any:
         """The event that ends a time which halts while it is down. If `moving`, it is slowed."""
         self._is_moving = moving
-        return self.countdown.wait(time, self._speed())
+        return self.countdown.wait(time, self._speed(), signal)
 
     def begin_round(self) -> None:
         self._set_out = self.step_began = self.countdown.now()

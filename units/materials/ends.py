@@ -69,7 +69,7 @@ class DockCell(EndCell):
 
     def is_able(self, state: str) -> bool:
         """A cargo that waits for its turn at a machine must not keep the way for its product."""
-        return super().is_able(state) and self.unit.why_shut(False) != "no machine"
+        return super().is_able(state) and not self.unit._waits_for_machine()
 
     def advance(self, dt: float) -> None:
         if self.inlets:

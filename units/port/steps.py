@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import drs
 from drs import checks, distribution
 from drs.dimensions import Duration
 from drs.operations import Queue
+from units.port.actions import Releasing, Seizing
 from units.port.channel import Channel
 from units.port.resource import Resource
 from units.port.ticket import Ticket
@@ -90,15 +92,9 @@ class Seize(_Claiming):
         if channel is not None:
             channel.open_accounts(vehicle)
 
-        def issue() -> Ticket:
-            if channel is not None:
-                return channel.issue(vehicle, self.priority, self.direction)
-            return resource.issue(vehicle, self.priority)
-
-        def do() -> Doing:
-            ticket = issue()
-            yield ticket.join(activity)
-            ticket.end_wait()
+        issue = partial(resource.issue, vehicle, self.priority)
+        if channel is not None:
+            issue = partial(channel.issue, vehicle, self.priority, self.direction)
 
         def do_with_layby() -> Doing:
             assert layby is not None
@@ -123,7 +119,7 @@ class Seize(_Claiming):
             if spares and not ticket.is_waiting:
                 spares[0].release()
 
-        return do if layby is None else do_with_layby
+        return Seizing(vehicle, issue, activity) if layby is None else do_with_layby
 
 
 class Moor(Step):
@@ -191,13 +187,7 @@ class Release(Step):
         _require_held(fleet, self.resource, before)
 
     def plan(self, fleet: Fleet, vehicle: Vehicle, cause: str) -> Callable[[], Doing]:
-        resource = fleet.find(self.resource, Resource)
-
-        def do() -> Doing:
-            resource.release(vehicle)
-            yield from ()
-
-        return do
+        return Releasing(vehicle, fleet.find(self.resource, Resource))
 
 
 class Transit(_Claiming):

@@ -20,9 +20,10 @@ from units.routes.machine import StackerReclaimer
 from units.routes.route import Route
 from units.routes.way import Way
 from units.routes.yard_job import find_machine
+from units.vehicles.actions import queue_at
 from units.vehicles.dock import Dock, Loader, Unloader
 from units.vehicles.line import Turn
-from units.vehicles.steps import Doing, Step, queue_at
+from units.vehicles.steps import Doing, Step
 from units.vehicles.vehicle import Vehicle
 
 if TYPE_CHECKING:

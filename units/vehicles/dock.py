@@ -80,7 +80,7 @@ class Dock(Handler):
             return "no vehicle"
         if turn.paused or turn.is_halted:
             return "vehicle paused" if turn.paused else "vehicle stopped"
-        return "no machine" if turn.is_held_back else super().why_shut(intake)
+        return "no machine" if self._waits_for_machine() else super().why_shut(intake)
 
     def metrics(self) -> dict[str, float]:
         tally = self.line.queue.tally
@@ -94,6 +94,11 @@ class Dock(Handler):
         super().reset()
         if self._line is not None:
             self._line.queue.reset()
+
+    def _waits_for_machine(self) -> bool:
+        """Whether the vehicle in hand is ready, but its cargo has no way to go yet."""
+        turn = None if self._line is None else self._line.first
+        return turn is not None and turn.is_held_back and not (turn.paused or turn.is_halted)
 
     def _ends(self, loads: bool) -> drs.Boundary:
         rate = 0.0 if self._line is None else self._line.rate()

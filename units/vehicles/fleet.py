@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
@@ -16,21 +15,17 @@ from drs.dimensions import Amount, Grade, Length, Number
 from drs.errors import unknown
 from drs.operations import Queue
 from units.flow.random_material import RandomMaterial, chances, draw_material, refuse_both
-from units.machines.activity_log import Account, ActivityLog
+from units.machines.activity_log import ActivityLog
 from units.vehicles.dock import Dock
 from units.vehicles.group import VehicleGroup
+from units.vehicles.rounds import Leg, Rounds
 from units.vehicles.steps import Doing, Material, Step
 from units.vehicles.vehicle import Vehicle
-
-#: A vehicle that goes round so often in next to no time will never stop.
-SPINS = 1000
 
 Cycle = Annotated[Sequence[Step] | Callable[[Vehicle], Doing], "steps"]
 
 #: A vessel's draught: one figure, or one when it is empty and one when it carries its payload.
 Draught = Sequence[Length] | Length | None
-
-Plan = list[tuple[Callable[[], Doing], Account]]
 
 P = TypeVar("P", bound=drs.Part)
 
@@ -225,10 +220,10 @@ class Fleet(VehicleGroup[Vehicle]):
         own = self._stats.account(outer.activity)
 
         def do() -> Doing:
-            for each, account in plan:
+            for leg in plan:
                 log.step_number -= 1  # it is still at the outer step
-                log.begin_step(account)
-                yield from each()
+                log.begin_step(leg.account)
+                yield from leg.do()
                 log.end_step()
             log.step_number -= 1
             log.begin_step(own)
@@ -329,13 +324,13 @@ class Fleet(VehicleGroup[Vehicle]):
                 gates[step + 1 : stop] if step <= stop else gates[step + 1 :] + gates[:stop],
             )
 
-    def _plan(self, vehicle: Vehicle) -> Plan:
+    def _plan(self, vehicle: Vehicle) -> list[Leg]:
         cycle = self.cycle
         if callable(cycle):
-            return [(lambda: self._own_round(cycle, vehicle), self._stats.account("cycle"))]
+            return [Leg(lambda: self._own_round(cycle, vehicle), self._stats.account("cycle"))]
         return self._plan_steps(cycle, vehicle, vehicle.shared_stream or vehicle.name)
 
-    def _plan_steps(self, steps: Sequence[Step], vehicle: Vehicle, stream: str) -> Plan:
+    def _plan_steps(self, steps: Sequence[Step], vehicle: Vehicle, stream: str) -> list[Leg]:
         seen: dict[str, int] = {}
         plan = []
         for step in steps:
@@ -344,7 +339,7 @@ class Fleet(VehicleGroup[Vehicle]):
             account = self._stats.account(step.activity)
             account.is_step = True
             account.handles_cargo |= bool(step.cargo)
-            plan.append((step.plan(self, vehicle, f"{stream}.{kind}.{seen[kind]}"), account))
+            plan.append(Leg(step.plan(self, vehicle, f"{stream}.{kind}.{seen[kind]}"), account))
         return plan
 
     def _own_round(self, cycle: Callable[[Vehicle], Doing], vehicle: Vehicle) -> Doing:
@@ -356,28 +351,14 @@ class Fleet(VehicleGroup[Vehicle]):
 
     def _run(self, number: int) -> Doing:
         vehicle = self._vehicles[number]
-        cycle, plan, log = self.cycle, self._plan(vehicle), vehicle.log
         cargoes = [step.cargo for step in flattened(self.steps()) if step.cargo]
-        starts_full = bool(cargoes) and cargoes[0] < 0
-        refills, empties = cargoes and 1 not in cargoes, cargoes and -1 not in cargoes
-        rounds, since = 0, -math.inf
-        while self._again(number, rounds):
-            if self.cycle is not cycle:
-                raise drs.ModelError(f"{self.name}.cycle cannot change once the run has begun")
-            if refills if rounds else starts_full:
-                self._refill(vehicle)
-            log.begin_round()
-            for do, account in plan:
-                log.begin_step(account)
-                yield from do()
-                log.end_step()
-            log.end_round()
-            if empties:
-                vehicle.load = 0.0
-            rounds += 1
-            if rounds % SPINS == 0:
-                self._refuse_spinning(log.since - since)
-                since = log.since
+        rounds = Rounds(vehicle, self._plan(vehicle), cargoes, partial(self._again, number))
+        while True:
+            if not rounds.go_on():
+                yield rounds.handover()
+            if rounds.leg is None:
+                break
+            yield from rounds.leg.do()
         self._dismiss(number)
 
     def _dismiss(self, number: int) -> None:
@@ -388,15 +369,3 @@ class Fleet(VehicleGroup[Vehicle]):
             action()
         vehicle.on_leaving.clear()
         vehicle.listeners.clear()
-
-    def _refill(self, vehicle: Vehicle) -> None:
-        self.choose_payload(vehicle)
-        self.fill(vehicle)
-
-    def _refuse_spinning(self, took: float) -> None:
-        now = self.plant.env.now
-        if took <= 1e-9 * max(abs(now), self.plant.horizon):
-            raise drs.SimulationError(
-                f"the cycle of {self.name!r} takes no time, and repeats for ever at time "
-                f"{now:.9g}; give one of its steps a duration"
-            )

@@ -10,6 +10,7 @@ from typing import Any, Final
 from drs.operations.queue import Queue, Request
 from drs.operations.throttle import Throttle, Watch
 from units.machines.activity_log import FleetStats
+from units.vehicles.lock import Lock
 
 #: In place of a rate: a product keeps the vehicle waiting.
 KEPT_WAITING: Final = -1.0
@@ -25,7 +26,7 @@ class Turn(Request):
         self.paused = False
         self.is_held_back = False  # its cargo has no way to go yet
         self.is_prompt = False  # it takes a free dock at once; see `Line.join`
-        self.locks: list[Any] = []  # lock-outs that last as long as the turn
+        self.locks: list[Lock] = []  # lock-outs that last as long as the turn
         self.rate = math.inf
         self.on_begin: Any = None
         self.on_grant = self._begin

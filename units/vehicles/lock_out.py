@@ -6,28 +6,7 @@ import drs
 from drs.operations import Policy, Queue, Request, Service, WaitForGraph, Ways
 from units.vehicles.dock import Dock
 from units.vehicles.line import Turn
-
-
-class Lock:
-    """One fleet's hold on one unit. The unit is idle while any of the turns locks it out."""
-
-    def __init__(self, unit: drs.Unit, cause: str) -> None:
-        self.unit = unit
-        self.cause = cause
-        self.turns: list[Request] = []
-        self._queue = unit.line.queue if isinstance(unit, Dock) else None
-
-    def add(self, turn: Request) -> None:
-        self.turns.append(turn)
-        if len(self.turns) == 1:
-            self.unit.derate(0.0, self.cause)
-
-    def remove(self, turn: Request) -> None:
-        self.turns.remove(turn)
-        if not self.turns:
-            self.unit.derate(1.0, self.cause)
-            if self._queue is not None:
-                self._queue.review()
+from units.vehicles.lock import Lock
 
 
 class LockOuts(Service, Policy):
@@ -45,10 +24,11 @@ class LockOuts(Service, Policy):
     def lock(self, unit: drs.Unit, cause: str) -> Lock:
         locks = self._locks.setdefault(unit, {})
         if cause not in locks:
-            locks[cause] = Lock(unit, cause)
+            queue = unit.line.queue if isinstance(unit, Dock) else None
+            locks[cause] = Lock(unit, cause, queue)
             self._graph.held_by[cause] = self._ways_to_run
-            if isinstance(unit, Dock):
-                unit.line.queue.policy = self
+            if queue is not None:
+                queue.policy = self
         return locks[cause]
 
     def choose(self, queue: Queue) -> Request | None:

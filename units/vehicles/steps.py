@@ -12,13 +12,12 @@ import drs
 from drs import checks, distribution
 from drs.dimensions import Amount, Duration, Mass, Number, Rate
 from drs.operations import Queue
+from units.vehicles.actions import Spending, Visiting
 from units.vehicles.dock import Dock, Loader, Unloader
 from units.vehicles.dock_choice import DockChoice
-from units.vehicles.line import Turn
 from units.vehicles.lock_out import LockOuts
 from units.vehicles.staged_transfer import StagedTransfer
 from units.vehicles.stages import Stages
-from units.vehicles.transfer import Transfer
 from units.vehicles.vehicle import Vehicle
 
 if TYPE_CHECKING:
@@ -116,22 +115,8 @@ class Travel(Step):
         self.time = distribution(time, type(self).__name__.lower())
 
     def plan(self, fleet: Fleet, vehicle: Vehicle, cause: str) -> Callable[[], Doing]:
-        draw, spend = fleet.sampler(cause, self.time, vehicle), vehicle.log.spend
-        moves = self._moves and not self.cargo
-
-        def do() -> Doing:
-            yield spend(draw(), moves)
-
-        def fill() -> Doing:
-            fleet.choose_payload(vehicle)
-            yield spend(draw(), moves)
-            fleet.fill(vehicle, self.material)
-
-        def dump() -> Doing:
-            yield spend(draw(), moves)
-            vehicle.load = 0.0
-
-        return fill if self.cargo > 0 else dump if self.cargo else do
+        draw = fleet.sampler(cause, self.time, vehicle)
+        return Spending(self, fleet, vehicle, draw, self._moves and not self.cargo)
 
 
 class Fill(Travel):
@@ -203,35 +188,7 @@ class _Visit(Step):
                 f"{fleet.name} locks out {own[0]!r}, which it needs; take it out of locks_out"
             )
         locks = [fleet.plant.service(LockOuts).lock(unit, fleet.name) for unit in locked]
-
-        def begin(turn: Turn) -> None:
-            log.wait(None)
-            if staged is not None:
-                staged.begin(turn)
-
-        def do() -> Doing:
-            dock = docks[0] if choice is None else (yield choice.ask(vehicle))
-            transfer = queue_at(dock, vehicle, mass(), vehicle.priority, begin)
-            transfer._turn.locks = locks
-            yield transfer
-            log.wait(None)
-            if staged is not None:
-                staged.end(transfer._turn)
-
-        return do
-
-
-def queue_at(
-    dock: Dock, vehicle: Vehicle, mass: float, priority: float, begin: Callable[[Turn], object]
-) -> Transfer:
-    """Put the vehicle into the dock's queue, where it waits until `begin` is called."""
-    transfer = Transfer(dock, dock.line, mass, vehicle, priority)
-    turn, log = transfer._turn, vehicle.log
-    turn.on_begin, turn.is_awaited = begin, True
-    log.go_to(dock.name)
-    log.wait("queue")
-    turn.line.join(turn)
-    return transfer
+        return Visiting(vehicle, docks[0], choice, mass, staged, locks)
 
 
 def _listed(given: object) -> list[Any]:

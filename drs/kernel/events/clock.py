@@ -10,19 +10,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from heapq import heapify, heappop, heappush
 from typing import Any, Final
 
-import simpy
-
 from drs.kernel.events.event_heap import EventHeap, ScheduledEvent
+from drs.kernel.events.simpy_queue import NORMAL, Signal, SimPyQueue, as_float
 from drs.kernel.events.zeno_guard import ZenoGuard
 from drs.solver.graph import INF
 
 # SimPy's own priorities are 0 (urgent, such as the end of a run) and 1 (normal).
 BEFORE_PROCESSES: Final = 0.5
-NORMAL: Final = 1
-AFTER_PROCESSES: Final = 2
+AFTER_PROCESSES: Final = 2.0
 AFTER_SOLVE: Final = 2.5
 
 #: Two times are one instant if they differ by less than this share of the time since the start,
@@ -44,16 +41,6 @@ class Alarm(ScheduledEvent):
         self.action()
 
 
-class Signal:
-    """A SimPy event that has succeeded, as a Timeout has, and can be sent again and again."""
-
-    def __init__(self, env: Any, action: Callable[[Any], object]) -> None:
-        self.callbacks = [action]
-        self.event: Any = simpy.Event(env)
-        self.event._ok = True
-        self.event._value = None
-
-
 class Decider:
     """Hands out what the processes of an instant have asked for."""
 
@@ -62,13 +49,12 @@ class Decider:
         return False
 
 
-class Clock:
+class Clock(SimPyQueue):
     """Time as `now + late`: twice a float's digits, so that rounding does not build up."""
 
     def __init__(self, env: Any) -> None:
-        self.env = env
-        self.start = float(env.now)
-        self.now = self.start
+        super().__init__(env)
+        self.start = self.now
         self.late = 0.0
         self.end = INF  # of the run in hand, if that is a time
         self.step = 0.0  # the fixed time step, or 0 for predicted ones
@@ -81,15 +67,10 @@ class Clock:
         self.error: BaseException | None = None  # what has broken off a change half way
         self.active = False  # it is firing timers or solving, and will finish the instant itself
         self.frozen = 0  # above 0 while rates must not be solved: in a solve, or a unit's adapter
-        self.leaps = False  # it may move SimPy's time on by itself; see `_leap`
         self._seen: object = None  # the environment's time at the last tick
-        self._is_stepping = False  # it sets the environment's time itself; see `take_steps`
-        self._is_current = False  # so it knows that the time has not moved since the last tick
         self._asked = False
         self._has_woken = False  # one of its timers has woken a process
         self._wakes: list[float] = []  # times of the wake-ups in SimPy's queue, soonest last
-        self._plain = _is_plain(env)
-        self._queue: list[Any] = env._queue if self._plain else []
         self._wake = Signal(env, self._woken)
         self._finish = Signal(env, self._finished)
         self._adjourned = Alarm("plant", self.ask_decision)
@@ -108,7 +89,7 @@ class Clock:
         if time is self._seen:
             return
         self._seen = time
-        now = _float(time)
+        now = as_float(time)
         if now != self.now:
             self.now = now
             first = self.heap.first
@@ -156,12 +137,7 @@ class Clock:
 
     def postpone(self, event: Any) -> None:
         """Move a SimPy event of this instant behind the decisions and the solve."""
-        queue: list[Any] = self.env._queue
-        for place, entry in enumerate(queue):
-            if entry[3] is event:
-                queue[place] = (entry[0], AFTER_SOLVE, entry[2], event)
-                heapify(queue)
-                return
+        self.give_priority(event, AFTER_SOLVE)
 
     def instant_end(self, time: float) -> float:
         """The latest time that is the same instant as `time`."""
@@ -194,54 +170,17 @@ class Clock:
     def _ask(self) -> None:
         if not (self.active or self._asked):
             self._asked = True
-            self.send(self._finish, AFTER_PROCESSES, 0)
-
-    def _peek(self) -> float:
-        if not self._plain:
-            return float(self.env.peek())
-        return _float(self._queue[0][0]) if self._queue else INF
-
-    def send(self, signal: Signal, priority: object, delay: object) -> None:
-        """Put the signal into SimPy's queue."""
-        env, event = self.env, signal.event
-        event.callbacks = signal.callbacks
-        if self._plain:
-            heappush(self._queue, (env._now + delay, priority, next(env._eid), event))
-        else:
-            env.schedule(event, priority, delay)
+            self.send(self._finish, AFTER_PROCESSES)
 
     def trigger(self, event: Any) -> None:
         """The same as `event.succeed()`, for an event that has not happened yet."""
         self._has_woken = self.active
-        if self._plain:
-            event._ok, event._value = True, None
-            heappush(self._queue, (self.env._now, NORMAL, next(self.env._eid), event))
-        else:
-            event.succeed()
+        self.succeed(event)
 
-    def take_steps(self, end: object) -> None:
-        """Do what SimPy's `step` does, at a part of the cost, for as long as the clock `leaps`.
-
-        SimPy itself is left the event that `end`s the run, and any that has failed.
-        """
-        env, queue = self.env, self._queue
-        try:
-            while self.leaps and queue:
-                entry = queue[0]
-                event = entry[3]
-                self._is_current = False
-                self._is_stepping = event is not end and bool(event._ok)
-                if not self._is_stepping:
-                    env.step()
-                    continue
-                heappop(queue)
-                env._now = entry[0]
-                callbacks: list[Any] = event.callbacks
-                event.callbacks = None
-                for callback in callbacks:
-                    callback(event)
-        finally:
-            self._is_stepping = self._is_current = False
+    def rouse(self, signal: Signal) -> None:
+        """Have the signal's action called just when a process that is woken now would run."""
+        self._has_woken = self.active
+        self.send(signal, NORMAL)
 
     def _woken(self, event: Any) -> None:
         event.callbacks = self._wake.callbacks  # it may be in the queue again
@@ -273,7 +212,7 @@ class Clock:
                 if not (deciding or self.unsettled):
                     if not (patient and self.leaps and self._leap()):
                         break
-                elif patient and self._peek() <= self.now:
+                elif patient and self.peek() <= self.now:
                     break
                 elif deciding:
                     self._decide()
@@ -317,13 +256,13 @@ class Clock:
     def _last_event(self, limit: float) -> float:
         """The time of SimPy's last event up to `limit`, other than the clock's own."""
         last = -INF
-        if self._peek() <= limit:
+        if self.peek() <= limit:
             queue: list[Any] = self.env._queue
             places = [0]
             for place in places:
                 if place < len(queue) and queue[place][0] <= limit:
                     if not self.is_own(queue[place][3]):
-                        last = max(last, _float(queue[place][0]))
+                        last = max(last, as_float(queue[place][0]))
                     places.append(2 * place + 1)
                     places.append(2 * place + 2)
         return last
@@ -333,7 +272,7 @@ class Clock:
         heap = self.heap
         first = heap.first.when
         limit = self.instant_end(first)
-        if not heap.is_crowded(limit) and self._peek() > limit:
+        if not heap.is_crowded(limit) and self.peek() > limit:
             return
         for timer in heap.due_by(limit):
             limit = min(limit, timer.when + timer.slack)
@@ -357,7 +296,7 @@ class Clock:
         This saves a trip through SimPy's queue. Someone who steps the environment would be taken
         past the time that `peek` gave, so it is only for runs that the plant itself drives.
         """
-        heap, upcoming = self.heap, self._peek()
+        heap, upcoming = self.heap, self.peek()
         if heap.first.when >= upcoming:
             return False
         limit = self.instant_end(heap.first.when)
@@ -377,15 +316,4 @@ class Clock:
         if self.now + delay > when:  # waking early is safe: the rest of the way is then exact
             delay = math.nextafter(delay, 0.0)
         self._wakes.append(self.now + delay)
-        self.send(self._wake, BEFORE_PROCESSES, delay)
-
-
-def _is_plain(env: Any) -> bool:
-    """Whether its queue is SimPy's own, so that the calls to `peek` and `schedule` can be saved."""
-    plain = simpy.Environment
-    own = [getattr(method, "__func__", None) for method in (env.peek, env.schedule)]
-    return type(env) is plain and own == [plain.peek, plain.schedule]
-
-
-def _float(time: Any) -> float:
-    return time if type(time) is float else float(time)
+        self.send_later(self._wake, BEFORE_PROCESSES, delay)

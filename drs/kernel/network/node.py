@@ -105,8 +105,10 @@ class Node(OutageMeter):
         self.codes_used = 0
 
     def sync(self) -> None:
-        if self.since == self.clock.now:
-            return
+        if self.since != self.clock.now:
+            self._catch_up()
+
+    def _catch_up(self) -> None:
         dt = self.lag()
         self._advance(dt)
         if self.adapter is not None:
@@ -114,9 +116,10 @@ class Node(OutageMeter):
             self.adapter.update(dt)
 
     def _advance(self, dt: float) -> None:
-        for trigger in self.triggers:
-            if trigger.gauge < ABOVE:
-                trigger.value -= self.speed(trigger) * dt
+        if self.state == WORKING:  # no countdown runs at any other time
+            for trigger in self.triggers:
+                if trigger.gauge < ABOVE:
+                    trigger.value -= self.speed(trigger) * dt
         if self.drive is not None:
             self.drive.move(dt)
         if self.blockage is not None and self.state == BLOCKED and self.intake > 0.0 and dt > 0.0:
@@ -153,7 +156,7 @@ class Node(OutageMeter):
         A stop can only put off the end of a working time. So a unit that waits for nothing else
         keeps its timer through all its stops and starts, and looks again when that fires.
         """
-        if (self.triggers and not self.only_wears) or self.adapter is not None:
+        if (not self.only_wears and self.triggers) or self.adapter is not None:
             self.mark_stale()
 
     def prepare(self) -> None:

@@ -8,14 +8,15 @@ from collections.abc import Callable
 from typing import Any, Final
 
 from drs.errors import ModelError
-from drs.kernel.events.clock import AFTER_PROCESSES, Alarm, Clock, Signal
+from drs.kernel.events.clock import AFTER_PROCESSES, Alarm, Clock
+from drs.kernel.events.simpy_queue import Signal
 from drs.kernel.network.node import Node
 from drs.model.logic.crossing import Crossing, Reviewer
 from drs.model.logic.node_listener import NodeListener
 from drs.model.logic.terms import Literal, Subexpression, UnitReading
 
 #: SimPy's priority for the reviews that need an instant's final rates.
-WHEN_SETTLED: Final = AFTER_PROCESSES + 1
+WHEN_SETTLED: Final = AFTER_PROCESSES + 1.0
 
 #: The rank, among the timers of an instant, of the one that begins those reviews.
 LAST_OF_ALL: Final = 2_000_000_000
@@ -61,7 +62,7 @@ class Agenda:
             if not self._is_alone() or clock._due():
                 if not self.is_sent:  # its alarm might come before a due timer, again and again
                     self.is_sent = True
-                    clock.send(self.signal, WHEN_SETTLED, 0)
+                    clock.send(self.signal, WHEN_SETTLED)
                 return
             if self._adjourns():
                 return
@@ -72,7 +73,7 @@ class Agenda:
 
     def _is_alone(self) -> bool:
         clock = self.clock
-        is_quiet = not clock.undecided and clock._peek() > clock.now
+        is_quiet = not clock.undecided and clock.peek() > clock.now
         return is_quiet and clock.env._active_proc is None
 
     def _signalled(self, event: Any) -> None:
