@@ -100,7 +100,7 @@ def cut_belts(tables: Tables) -> None:
     belts = _all(tables, "conveyor")
     pieces = {name: [name, *(f"{name}_{n}" for n in range(1, 10))] for name in belts}
     for name, belt in belts.items():
-        tables["units"] |= dict.fromkeys(pieces[name], belt | {"transit": belt["transit"] / 10})
+        tables["units"] |= {each: belt | {"transit": belt["transit"] / 10} for each in pieces[name]}
     ends = [(a, b) for line in tables["connect"] for a, b in pairwise(line)]
     tables["connect"] = [[pieces.get(a, [a])[-1], b] for a, b in ends] + list(pieces.values())
     for failure in tables["failures"]:

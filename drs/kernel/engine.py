@@ -4,7 +4,7 @@
 
 from __future__ import annotations
 
-from typing import Any, cast
+from typing import Any
 
 from drs.errors import SimulationError, listing
 from drs.kernel.events.clock import Clock
@@ -13,7 +13,13 @@ from drs.kernel.network.flow_nodes import encode, refresh
 from drs.kernel.network.folded_rows import FoldedRow, fold_rows, loaded_at
 from drs.kernel.network.held_belts import hold_belts, set_held
 from drs.kernel.network.node import Node
-from drs.kernel.network.pacing import is_held, is_running, mark_unpaced, set_paced_intake
+from drs.kernel.network.pacing import (
+    is_held,
+    is_running,
+    mark_belts_behind,
+    mark_unpaced,
+    set_paced_intake,
+)
 from drs.kernel.network.pending import PendingChanges
 from drs.kernel.network.series_arc import SeriesArc, StaticSubnetwork
 from drs.kernel.network.subnetworks import (
@@ -110,15 +116,15 @@ class Engine(Clock):
     def _absorb(self, node: Node) -> None:
         node.update_limits()
         if node.arc is not None:
-            self._absorb_series(cast(SeriesArc, node.arc))
+            self._absorb_series(node.arc)
         else:
             self._absorb_flow_node(node)
 
     def _recap(self, series: SeriesArc) -> None:
         if series.recap():
             self.mark_dirty(series.subnet)
-            for belt in series.belts_behind:
-                mark_unpaced(belt)
+            if series.slows_belts:
+                mark_belts_behind(series)
 
     def _absorb_series(self, series: SeriesArc) -> None:
         self._recap(series)
@@ -135,35 +141,37 @@ class Engine(Clock):
             self.memo.forget()
         changed = encode(node)
         update_coupling(node)
-        for arc in node.inlets:
-            series = cast(SeriesArc, arc)
+        series = node.inlet
+        while series is not None:
             self._recap(series)
             if changed and series.end_slot >= 0:
                 series.subnet.key[series.end_slot] = node.code
                 self.mark_dirty(series.subnet)
-        for arc in node.outlets:
-            series = cast(SeriesArc, arc)
+            series = series.next_inlet
+        series = node.outlet
+        while series is not None:
             self._absorb_series(series)
             if changed and series.start_slot >= 0:
                 series.subnet.key[series.start_slot] = node.code
                 self.mark_dirty(series.subnet)
+            series = series.next_outlet
         if node.drive is not None:
             mark_unpaced(node)
-        if node.row is None and is_running(node):  # it may now be held at the same outflow
-            self.mark_dirty(cast(SeriesArc, node.outlets[0]).subnet)
+        if node.row is None and node.outlet is not None and is_running(node):
+            self.mark_dirty(node.outlet.subnet)  # it may now be held at the same outflow
         self._mark_rates_changed(node)
 
     def _pace_belts(self) -> None:
         """Pass each stop or slowdown back along the belts that lead to it, which needs no solve."""
         while (belt := self.pending.next_unpaced()) is not None:
-            if belt.inlets and belt.outlets:
-                self._pace(belt, cast(SeriesArc, belt.inlets[0]), cast(SeriesArc, belt.outlets[0]))
+            if belt.inlet is not None and belt.outlet is not None:
+                self._pace(belt, belt.inlet, belt.outlet)
 
     def _pace(self, belt: Node, inlet: SeriesArc, outlet: SeriesArc) -> None:
         if belt.blockage is not None:
             belt.sync()
             self._mark_rates_changed(belt)
-        if set_paced_intake(belt):
+        if set_paced_intake(belt, outlet):
             self._recap(inlet)
             self.mark_dirty(outlet.subnet)
         row = belt.row
@@ -173,11 +181,11 @@ class Engine(Clock):
             row.mark_stale()
             if not row.is_held:
                 return
-            belt, outlet = row.first, row.outlet
+            belt, inlet, outlet = row.first, row.inlet, row.outlet
             self.mark_dirty(outlet.subnet)
         if belt.held and not is_running(belt):
             set_held(belt, False)
-            self.mark_dirty(cast(SeriesArc, belt.inlets[0]).subnet)
+            self.mark_dirty(inlet.subnet)
             self.mark_dirty(outlet.subnet)
         elif outlet.subnet.is_slowed and not belt.held and is_running(belt):
             self.memo.hold_feeders(outlet.subnet)  # a solve without it would most likely be wasted

@@ -98,7 +98,7 @@ class Queue:
         self.part = part
         self.policy = policy
         self.arbiter: Arbiter = part.plant.service(Arbiter)
-        self.clock = self.arbiter.clock
+        self.clock: Clock = self.arbiter.clock
         self.capacity = 1.0
         self.is_closed = False
         self.waiting: list[Request] = []
@@ -180,10 +180,10 @@ class Queue:
         tally, now = self.tally, self.clock.time()
         lapse = now - tally.since
         if lapse > 0.0:
-            held = 1.0 * len(self.holders)  # compiled, this is far quicker than `float`
+            held = float(len(self.holders))
             tally.held += lapse * held
             tally.offered += lapse * max(held, self.capacity)
-            tally.queued += lapse * len(self.waiting)
+            tally.queued += lapse * float(len(self.waiting))
             tally.since = now
 
     def reset(self) -> None:
@@ -197,7 +197,7 @@ class Queue:
         return None
 
     def has_room(self) -> bool:
-        return not self.is_closed and len(self.holders) < self.capacity
+        return not self.is_closed and float(len(self.holders)) < self.capacity
 
     def blockers(self, request: Request) -> list[list[Request]]:
         """The groups of requests such that it may be granted once all of one group are over."""

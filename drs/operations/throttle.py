@@ -1,4 +1,4 @@
-"""Opens and closes an end of the plant, such as a loader, many times at little cost."""
+"""Stops and starts a unit many times at little cost."""
 
 # This module is compiled with mypyc.
 
@@ -9,6 +9,7 @@ from typing import Any
 
 from drs.kernel.network.meter import BLOCKED, STARVED
 from drs.kernel.network.node import BOUNDARY, Node
+from drs.model.unit import Unit
 from drs.model.unit_adapter import EVEN
 from drs.model.watch import Watch as Watch
 
@@ -43,3 +44,20 @@ class Throttle:
     def meter(self, mass: float, action: Callable[[], object]) -> Watch:
         """Call `action` once a further `mass` has passed."""
         return Watch(self._node, "in" if self._takes else "out", mass, action, False)
+
+
+class Derating:
+    """One cause that derates one unit. A subclass that has its own `derate` is called there."""
+
+    def __init__(self, unit: Any, cause: str) -> None:
+        self._unit = unit
+        self._cause = cause
+        self._node: Node = unit._in_plant()
+        self._is_plain: bool = getattr(unit.derate, "__func__", None) is Unit.derate
+
+    def set(self, factor: float) -> None:
+        """The same as `unit.derate(factor, cause)`, for a factor from 0 to 1."""
+        if self._is_plain:
+            self._node.derate(self._cause, factor)
+        else:
+            self._unit.derate(factor, self._cause)

@@ -87,7 +87,7 @@ class Watchdog(Service):
                 still[turn.vehicle] = since
         for queue in arbiter.queues:
             first = queue.first()
-            if first is not None and not queue.holders and _is_forgotten(first):
+            if first is not None and not (queue.holders or queue.is_due) and _is_forgotten(first):
                 still.setdefault(first.vehicle, first.arrived)
         return still
 

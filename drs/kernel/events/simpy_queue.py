@@ -4,7 +4,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from heapq import heapify, heappop, heappush
 from typing import Any, Final
 
@@ -48,7 +48,7 @@ class SimPyQueue:
         self._is_current = False  # so it knows that the time has not moved since the last tick
         self._plain = _is_plain(env)
         self._queue: list[Entry] = env._queue if self._plain else []
-        self._numbers: Any = env._eid if self._plain else None
+        self._numbers: Iterator[Any] = env._eid if self._plain else iter(())
         self._held: Signal | None = None  # the first of them
 
     def tick(self) -> None:

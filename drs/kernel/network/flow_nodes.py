@@ -22,7 +22,8 @@ def encode(node: Node) -> bool:
     A limit that a series arc's cap already holds is left out, so that a missing train and a stopped
     belt behind it are one state.
     """
-    inlets, outlets = len(node.inlets), len(node.outlets)
+    inlets = 0 if node.inlet is None else 1 if node.inlet.is_only_inlet else 2
+    outlets = 0 if node.outlet is None else 1 if node.outlet.is_only_outlet else 2
     folded = node.passes() and (inlets == 1 or outlets == 1)
     take = INF if folded or inlets <= 1 else node.intake
     give = INF if folded or outlets <= 1 else node.output
@@ -57,10 +58,14 @@ def _number(node: Node, setting: object) -> int:
 def refresh(node: Node) -> None:
     """Take in the rates of the flow node's series arcs."""
     inflow = outflow = 0.0
-    for arc in node.inlets:
-        inflow += cast(SeriesArc, arc).flow
-    for arc in node.outlets:
-        outflow += cast(SeriesArc, arc).flow
+    series = node.inlet
+    while series is not None:
+        inflow += series.flow
+        series = series.next_inlet
+    series = node.outlet
+    while series is not None:
+        outflow += series.flow
+        series = series.next_outlet
     node.inflow = inflow
     node.outflow = outflow
     node.net = 0.0
@@ -72,7 +77,7 @@ def refresh(node: Node) -> None:
     if node.drive is not None:
         node.drive.follow()
     node.state = WORKING if inflow > 0.0 or outflow > 0.0 else _still_state(node)
-    if node.has_bounds():
+    if node.has_bounds() and not (node.is_at_rest and node.net == 0.0):
         node.mark_stale()
     node.note_rates()
     if node.blockage is not None:
@@ -80,8 +85,8 @@ def refresh(node: Node) -> None:
 
 
 def _still_state(node: Node) -> int:
-    takes = node.intake > 0.0 and len(node.inlets) > 0
-    gives = node.output > 0.0 and len(node.outlets) > 0
+    takes = node.intake > 0.0 and node.inlet is not None
+    gives = node.output > 0.0 and node.outlet is not None
     if node.rest >= 0 or not (takes or gives):
         return node.shut_state()
     if not (node.may_keep or node.may_draw):
@@ -94,8 +99,9 @@ def _is_backed_up(node: Node) -> bool:
     split = node.merge
     if split.fixed and any(cast(SeriesArc, arc).applied_blocked for arc in node.outlets):
         return True
-    for index in range(len(node.inlets)):
-        is_backed_up = cast(SeriesArc, node.inlets[index]).is_backed_up
-        if is_backed_up != split.fixed and (not split.fixed or split.weights[index] > 0.0):
-            return is_backed_up
+    series, index = node.inlet, 0
+    while series is not None:
+        if series.is_backed_up != split.fixed and (not split.fixed or split.weights[index] > 0.0):
+            return series.is_backed_up
+        series, index = series.next_inlet, index + 1
     return split.fixed

@@ -22,6 +22,7 @@ class FoldedRow:
 
     def __init__(self, arcs: list[SeriesArc]) -> None:
         self.first = arcs[0].start
+        self.inlet = cast(SeriesArc, self.first.inlet)
         self.outlet = arcs[-1]
         self.hidden = arcs[-2::-1]  # the arcs that the solver does not see, downstream first
         self.is_held = False  # its rates come from a solve, and not from the caps alone
@@ -120,7 +121,7 @@ def fold_rows(flow_nodes: list[Node]) -> None:
         belt = node
         while belt.row is None and _is_plain_belt(belt):
             arc = cast(SeriesArc, belt.outlets[0])
-            if arc.looped or arc.subnet.transfer is None or not _is_plain_belt(arc.end):
+            if not belt.looks_ahead or arc.subnet.transfer is None or not _is_plain_belt(arc.end):
                 break
             arcs.append(arc)
             belt = arc.end

@@ -4,11 +4,8 @@
 
 from __future__ import annotations
 
-from typing import cast
-
 from drs.kernel.network.node import Node
 from drs.kernel.network.pacing import is_held, is_running
-from drs.kernel.network.series_arc import SeriesArc
 from drs.kernel.network.subnetworks import (
     CoupledSubnetwork,
     State,
@@ -50,7 +47,8 @@ def _must_hold(belt: Node, state: State, slowed: bool) -> bool:
         return False
     if slowed:
         return True
-    outflow = 0.0
-    for arc in belt.outlets if belt.row is None else belt.row.outlet.start.outlets:
-        outflow += max(state[cast(SeriesArc, arc).place], 0.0)
+    outflow, outlet = 0.0, belt.way_out
+    while outlet is not None:
+        outflow += max(state[outlet.place], 0.0)
+        outlet = outlet.next_outlet
     return is_held(belt, outflow)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import TYPE_CHECKING, cast
 
 from drs.errors import ModelError
@@ -44,7 +45,8 @@ def lay_out(units: list[Unit], limits: list[SharedLimit]) -> Layout:
         node = unit._node
         node.inlets, node.outlets, node.arc = NO_ARCS, NO_ARCS, None
         node.held, node.code = False, 0
-        node.row = node.way_out = None
+        node.row = node.way_out = node.inlet = node.outlet = None
+        node.looks_ahead = False
         node.room = node.paced_intake = INF
     flow_nodes = [unit for unit in by_name if not _is_plain(unit)]
     for unit in flow_nodes:
@@ -55,8 +57,7 @@ def lay_out(units: list[Unit], limits: list[SharedLimit]) -> Layout:
             flow_nodes.append(unit)
             _follow(unit.outlets[0], unit)
     for unit in flow_nodes:
-        unit._node.inlets = [cast(SeriesArc, link._series) for link in unit.inlets]
-        unit._node.outlets = [cast(SeriesArc, link._series) for link in unit.outlets]
+        _attach(unit)
         unit._node.holds = not unit._node.passes()
         _resolve(unit._node)
     order = TopologicalOrder(unit._node for unit in flow_nodes)
@@ -92,6 +93,20 @@ def _follow(link: Link, ring: Unit | None) -> None:
         each._join(series)
     for node in inner:
         node.arc = series
+
+
+def _attach(unit: Unit) -> None:
+    """Give a flow node its series arcs."""
+    node = unit._node
+    inlets = [cast(SeriesArc, link._series) for link in unit.inlets]
+    outlets = [cast(SeriesArc, link._series) for link in unit.outlets]
+    node.inlets, node.outlets = list(inlets), list(outlets)
+    node.inlet = inlets[0] if inlets else None
+    node.outlet = node.way_out = outlets[0] if outlets else None
+    for series, following in pairwise(inlets):
+        series.next_inlet = following
+    for series, following in pairwise(outlets):
+        series.next_outlet = following
 
 
 def _resolve(node: Node) -> None:
@@ -150,7 +165,7 @@ def _find_subnets(layout: Layout, shared_limits: list[SharedCapacity]) -> None:
         series.subnet.key[series.cap_slot] = INF
     for flow_node in layout.flow_nodes:
         _give_slots(flow_node)
-        find_belts(flow_node)
+    find_belts(layout.flow_nodes)
 
 
 def _bound_together(
@@ -187,9 +202,7 @@ def _leaders(count: int, groups: Iterable[list[Arc]]) -> list[int]:
 
 def _give_slots(flow_node: Node) -> None:
     """A flow node's code goes into the key of each subnetwork that its first arcs touch."""
-    before = cast(SeriesArc, flow_node.inlets[0]) if flow_node.inlets else None
-    after = cast(SeriesArc, flow_node.outlets[0]) if flow_node.outlets else None
-    flow_node.way_out = after
+    before, after = flow_node.inlet, flow_node.outlet
     if before is not None:
         before.end_slot = before.subnet.new_slot()
     if after is not None and (before is None or after.subnet is not before.subnet):

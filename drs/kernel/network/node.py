@@ -17,10 +17,11 @@ from drs.kernel.network.blockage import Blockage
 from drs.kernel.network.meter import BLOCKED, DOWN, IDLE, NO_OUTAGES, WORKING
 from drs.kernel.network.outages import OutageMeter
 from drs.kernel.network.pending import PendingChanges
-from drs.solver.graph import CLOSE, INF, Arc
+from drs.solver.graph import CLOSE, INF
 
 if TYPE_CHECKING:
     from drs.kernel.network.folded_rows import FoldedRow
+    from drs.kernel.network.series_arc import SeriesArc
 
 THROUGH: Final = 0
 STORE: Final = 1
@@ -61,17 +62,22 @@ class Node(OutageMeter):
         self.is_touched = False
         self.is_stale = False
         self.rates_changed = False
+        self.is_at_rest = False  # when it was last predicted, its level was still and in order
         self.may_keep = False
         self.may_draw = False
         self.has_own_balance = False  # it is a black box that need not give just what it takes
         self.box_keeps = True  # such a box allows more in than out just now
         self.box_draws = True
         self.held = False  # it is a belt whose two sides must be solved together
-        self.is_unpaced = False  # the way ahead of it has changed; see pacing.py
+        self.looks_ahead = False  # it is a belt that the limits just ahead can slow; see pacing.py
+        self.is_unpaced = False  # those limits have changed
         self.room = INF  # the most that the limits just ahead of a belt let it give
         self.paced_intake = INF  # the most that it can load at that speed
         self.row: FoldedRow | None = None  # if it is a belt in one, and not its last
-        self.way_out: Arc | None = None  # its first outlet, or that of the row that it begins
+        # The first of `inlets` and of `outlets`. Each leads to the next: quicker than a list.
+        self.inlet: SeriesArc | None = None
+        self.outlet: SeriesArc | None = None
+        self.way_out: SeriesArc | None = None  # its first outlet, or that of the row that it begins
         self.joined = False  # the rates on its two sides depend on each other
         self.is_bound = False  # it is a full or an empty store
         self.is_paced = False  # it is a belt that its outlet could slow
@@ -80,7 +86,7 @@ class Node(OutageMeter):
         self.touched_before: Node | None = None
         self.unpaced_before: Node | None = None
         self.place = 0  # among all nodes, upstream first
-        self.arc: Arc | None = None  # the series arc that it is a plain limit in
+        self.arc: SeriesArc | None = None  # the series arc that it is a plain limit in
         # What the unit says of itself.
         self.most_in = INF
         self.most_out = INF
@@ -241,6 +247,7 @@ class Node(OutageMeter):
     def update_limits(self) -> None:
         """Work out the limits that hold now."""
         self.sync()
+        self.is_at_rest = False
         if self.drive is not None:
             self.drive.set_limits()
         if self.outages is not NO_OUTAGES or self.factor == 0.0:
@@ -345,7 +352,7 @@ class Node(OutageMeter):
         self.sync()
         delay = INF
         counting: Trigger | None = None
-        self.only_wears = False
+        self.only_wears = self.is_at_rest = False
         for trigger in self.triggers:
             if self._is_due(trigger):
                 self._check_now()
@@ -364,6 +371,8 @@ class Node(OutageMeter):
                 delay, counting, self.lands = landing, None, landing < INF
         elif self.kind == STORE and self._is_almost_on_bound():
             self.touch()
+        else:
+            self.is_at_rest = True
         self.counting = counting
         if counting is not None and counting.gauge == WORKING_TIME and len(self.triggers) == 1:
             self.only_wears = self.kind != STORE and self.adapter is None

@@ -16,26 +16,42 @@ from drs.kernel.network.series_arc import SeriesArc
 from drs.solver.graph import CLOSE, INF
 
 
-def find_belts(node: Node) -> None:
-    """Tell the flow node's outlets which delay lines they can slow, and which are transfers."""
-    behind = [node]
-    if node.passes():
-        behind = [cast(SeriesArc, arc).start for arc in node.inlets]
-    belts = [belt for belt in behind if _looks_ahead(belt)]
-    for arc in node.outlets:
-        series = cast(SeriesArc, arc)
-        if belts:
-            series.belts_behind = belts
-        is_alone = len(series.subnet.series_arcs) == 1 and not series.shared_limits
-        if is_alone and (node.drive is not None or series.end.drive is not None):
-            series.subnet.transfer = series
+def find_belts(flow_nodes: list[Node]) -> None:
+    """Note which delay lines look ahead, which arcs can slow those, and which are transfers."""
+    for node in flow_nodes:
+        node.looks_ahead = _can_look_ahead(node)
+    for node in flow_nodes:
+        behind = [cast(SeriesArc, arc).start for arc in node.inlets] if node.passes() else [node]
+        for arc in node.outlets:
+            series = cast(SeriesArc, arc)
+            series.slows_belts = any(belt.looks_ahead for belt in behind)
+            is_alone = len(series.subnet.series_arcs) == 1 and not series.shared_limits
+            if is_alone and (node.drive is not None or series.end.drive is not None):
+                series.subnet.transfer = series
 
 
-def _looks_ahead(node: Node) -> bool:
-    """On a loop a belt would be ahead of itself, and once stopped would never start again."""
-    if node.drive is None or not len(node.inlets) == len(node.outlets) == 1:
+def _can_look_ahead(node: Node) -> bool:
+    """A belt must never be ahead of itself, or once stopped it would never start again.
+
+    So on a loop it looks only at another belt, and not across the place where the loop is torn.
+    """
+    outlet = node.outlet
+    if node.drive is None or outlet is None or not len(node.inlets) == len(node.outlets) == 1:
         return False
-    return not node.outlets[0].looped
+    ahead = outlet.end
+    return not outlet.looped or (ahead.drive is not None and ahead.position > node.position)
+
+
+def mark_belts_behind(series: SeriesArc) -> None:
+    """The arc's cap has changed, and it `slows_belts`."""
+    if not series.start.passes():
+        mark_unpaced(series.start)
+        return
+    inlet = series.start.inlet
+    while inlet is not None:
+        if inlet.start.looks_ahead:
+            mark_unpaced(inlet.start)
+        inlet = inlet.next_inlet
 
 
 def mark_unpaced(belt: Node) -> None:
@@ -46,9 +62,9 @@ def mark_unpaced(belt: Node) -> None:
         belt.pending.unpaced = belt
 
 
-def set_paced_intake(belt: Node) -> bool:
+def set_paced_intake(belt: Node, outlet: SeriesArc) -> bool:
     """Bring a delay line's `room` and `paced_intake` up to date. True if either has changed."""
-    room = _room(cast(SeriesArc, belt.outlets[0])) if _looks_ahead(belt) else INF
+    room = _room(outlet) if belt.looks_ahead else INF
     intake = INF
     if belt.pace > 0.0 and (room == 0.0 or _waits_to_start(belt)):
         intake = 0.0
@@ -66,18 +82,20 @@ def _waits_to_start(belt: Node) -> bool:
 def _room(outlet: SeriesArc) -> float:
     if not outlet.end.passes():
         return outlet.cap
-    beyond = 0.0
-    for arc in outlet.end.outlets:
+    beyond, arc = 0.0, outlet.end.outlet
+    while arc is not None:
         beyond += arc.cap
+        arc = arc.next_outlet
     return min(outlet.cap, beyond)
 
 
 def competes(belt: Node) -> bool:
     """Whether what it gives may depend on more than the cap of its outlet."""
-    for arc in belt.outlets:
-        outlet = cast(SeriesArc, arc)
+    outlet = belt.outlet
+    while outlet is not None:
         if outlet.subnet.transfer is None or outlet.end.joined:
             return True
+        outlet = outlet.next_outlet
     return belt.row is not None and belt.row.is_held
 
 
@@ -91,7 +109,7 @@ def is_running(node: Node) -> bool:
     row = node.row
     if row is not None:
         return node is row.first and row.pace() > 0.0
-    return len(node.inlets) > 0 and len(node.outlets) > 0
+    return node.inlet is not None and node.outlet is not None
 
 
 def is_held(node: Node, outflow: float) -> bool:

@@ -177,6 +177,9 @@ class SeriesArc(Arc):
         self.has_loose = False  # one of its links has a rate of its own
         self.is_only_outlet = False  # of its start
         self.is_only_inlet = False  # of its end
+        self.slows_belts = False  # its cap limits the speed of delay lines
+        self.next_outlet: SeriesArc | None = None  # of its start
+        self.next_inlet: SeriesArc | None = None  # of its end
         self.start = start
         self.inner = inner if inner else NO_NODES
         self.end = end
@@ -192,7 +195,6 @@ class SeriesArc(Arc):
         self.start_slot = -1  # where the flow nodes' codes stand in the subnetwork's key
         self.end_slot = -1
         self.pace_slot = -1  # where the pace stands, if it is the first outlet of a delay line
-        self.belts_behind = NO_NODES  # the delay lines whose speed its cap limits
         self.links = links
         self.closures = 0  # of its links
         self.throttled_to = INF  # the least of its links' throttles

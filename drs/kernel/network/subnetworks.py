@@ -160,14 +160,14 @@ class SubnetworkMemo:
                 if holds_belts and not node.held and _feeds(node, subnets[index]):
                     node.held = True
                     update_coupling(node)
-                if node.joined and node.inlets and node.way_out is not None:
-                    self._reach(node.inlets[0], subnets)
+                if node.joined and node.inlet is not None and node.way_out is not None:
+                    self._reach(node.inlet, subnets)
                     self._reach(node.way_out, subnets)
             index += 1
         return subnets
 
-    def _reach(self, arc: Arc, subnets: list[StaticSubnetwork]) -> None:
-        subnet = cast(SeriesArc, arc).subnet
+    def _reach(self, series: SeriesArc, subnets: list[StaticSubnetwork]) -> None:
+        subnet = series.subnet
         if subnet.visit != self.visit:
             subnet.visit = self.visit
             subnets.append(subnet)
@@ -252,14 +252,14 @@ def update_coupling(node: Node) -> None:
     is_paced = node.drive is not None or node.pace > 0.0 or node.held
     if joined != node.joined or is_bound != node.is_bound or is_paced != node.is_paced:
         node.joined, node.is_bound, node.is_paced = joined, is_bound, is_paced
-        if node.inlets:
-            _dissolve(cast(SeriesArc, node.inlets[0]).subnet)
+        if node.inlet is not None:
+            _dissolve(node.inlet.subnet)
         if node.way_out is not None:
-            _dissolve(cast(SeriesArc, node.way_out).subnet)
+            _dissolve(node.way_out.subnet)
 
 
 def _feeds(node: Node, subnet: StaticSubnetwork) -> bool:
-    return is_running(node) and cast(SeriesArc, node.way_out).subnet is subnet
+    return is_running(node) and node.way_out is not None and node.way_out.subnet is subnet
 
 
 def _dissolve(subnet: StaticSubnetwork) -> None:

@@ -243,7 +243,7 @@ def outages_of(unit: Any) -> list[str]:
 def _has_gates(node: Node) -> bool:
     """Whether any link on the arcs that leave it is closed or throttled."""
     if node.arc is not None:
-        return _is_gated(cast(SeriesArc, node.arc))
+        return _is_gated(node.arc)
     for arc in node.outlets:  # noqa: SIM110 - quicker when compiled
         if _is_gated(cast(SeriesArc, arc)):
             return True

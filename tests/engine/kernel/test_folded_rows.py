@@ -19,40 +19,77 @@ from units.process import InterlockedConveyor
 SEEDS = range(int(os.environ.get("DRS_SEEDS", 24)))
 
 
-def terminal(seed, longest):
-    """Rows that stack, bypass and reclaim, and compete for a jetty, as a model file's data."""
-    rng, units, links = random.Random(seed), {}, []
+class Sketch:
+    """A model file's data, with rows of up to `longest` belts."""
 
-    def row(start, name, end, rates):
-        names, rate = [f"{name}_{n}" for n in range(rng.randint(3, longest))], rng.choice(rates)
+    def __init__(self, seed, longest):
+        self.seed, self.longest = seed, longest
+        self.rng, self.units, self.links = random.Random(seed), {}, []
+
+    def row(self, start, name, end, rates):
+        rng = self.rng
+        names = [f"{name}_{n}" for n in range(rng.randint(3, self.longest))]
+        rate = rng.choice(rates)
         for each in names:
             is_odd = each != names[0] and rng.random() < 0.1
             own = rng.choice([40, 100, float("inf")]) if is_odd else rate
-            units[each] = {"type": "conveyor", "rate": own, "transit": rng.choice([0.125, 0.25])}
-        links.extend(pairwise([start, *names, end]))
+            transit = rng.choice([0.125, 0.25])
+            self.units[each] = {"type": "conveyor", "rate": own, "transit": transit}
+        self.links.extend(pairwise([start, *names, end]))
         return names
 
-    def split(one, other):
-        weights = {one: rng.randint(1, 3), other: rng.randint(1, 3)}
-        return rng.choice([{}, {"priority": [one]}, {"share": weights}, {"ratio": weights}])
+    def split(self, one, other):
+        weights = {one: self.rng.randint(1, 3), other: self.rng.randint(1, 3)}
+        return self.rng.choice([{}, {"priority": [one]}, {"share": weights}, {"ratio": weights}])
 
+    def model(self, failing):
+        uptime, repair = ({"dist": "uniform", "low": a, "high": b} for a, b in ((1, 6), (0.1, 1)))
+        stop = {"name": "stop", "units": failing, "uptime": uptime, "repair": repair}
+        failures = [stop | {"clock": "calendar", "factor": self.rng.choice([0, 0, 0.5])}]
+        return {"seed": self.seed, "units": self.units, "connect": self.links, "failures": failures}
+
+
+def terminal(seed, longest):
+    """Rows that stack, bypass and reclaim, and compete for a jetty."""
+    sketch = Sketch(seed, longest)
+    rng, row, split = sketch.rng, sketch.row, sketch.split
     row("feed", "inbound", "tower", [50, 80])
     bypass = row("tower", "bypass", "join", [40, 50])
     stacking = row("tower", "stacking", "pile", [40, 50])
     reclaiming = row("pile", "reclaiming", "join", [60, 100])
-    links.append(("join", "ship"))
-    failing = [*rng.sample(sorted(units), 3), "feed", "ship"]
-    units |= {
+    sketch.links.append(("join", "ship"))
+    failing = [*rng.sample(sorted(sketch.units), 3), "feed", "ship"]
+    sketch.units |= {
         "feed": {"type": "source", "rate": 50},
         "tower": {"type": "divider", **split(bypass[0], stacking[0])},
         "pile": {"type": "tank", "capacity": 200, "level": rng.choice([100, 200])},
         "join": {"type": "combiner", **split(bypass[-1], reclaiming[-1])},
         "ship": {"type": "sink", "rate": rng.choice([30, 60, 90])},
     }
-    uptime, repair = ({"dist": "uniform", "low": a, "high": b} for a, b in ((1, 6), (0.1, 1)))
-    stop = {"name": "stop", "units": failing, "uptime": uptime, "repair": repair}
-    failures = [stop | {"clock": "calendar", "factor": rng.choice([0, 0, 0.5])}]
-    return {"seed": seed, "units": units, "connect": links, "failures": failures}
+    return sketch.model(failing)
+
+
+def circuit(seed, longest):
+    """A row that feeds a screen, and one that brings its oversize back."""
+    sketch = Sketch(seed, longest)
+    rng = sketch.rng
+    sketch.row("hopper", "up", "screen", [50, 80])
+    back = sketch.row("screen", "back", "hopper", [20, 50])
+    sketch.links += [("feed", "hopper"), ("screen", "ship")]
+    failing = [*rng.sample(sorted(sketch.units), 3), "feed", "ship"]
+    turns = [
+        {},
+        {"priority": [back[-1]]},
+        {"priority": ["feed"]},
+        {"share": {back[-1]: 2, "feed": 1}},
+    ]
+    sketch.units |= {
+        "feed": {"type": "source", "rate": rng.choice([30, 50])},
+        "hopper": {"type": "combiner", **rng.choice(turns)},
+        "screen": {"type": "divider", **sketch.split("ship", back[0])},
+        "ship": {"type": "sink", "rate": rng.choice([20, 30, 60])},
+    }
+    return sketch.model(failing)
 
 
 def single(kind):
@@ -76,13 +113,14 @@ def slowed_states(plant):
 
 
 @pytest.mark.filterwarnings("ignore::drs.ModelWarning")
-def test_folding_changes_no_metric(monkeypatch):
+@pytest.mark.parametrize("plan", [terminal, circuit])
+def test_folding_changes_no_metric(monkeypatch, plan):
     counts = []
     for seed in SEEDS:
-        plant = build(terminal(seed, 6))
+        plant = build(plan(seed, 6))
         with monkeypatch.context() as patch:
             patch.setitem(KINDS, "conveyor", single(Conveyor))
-            plain = build(terminal(seed, 6))
+            plain = build(plan(seed, 6))
         assert differences(plant.run(5).metrics, plain.run(5).metrics) == [], seed
         assert slowed_states(plain) == (0, 0)
         counts.append(slowed_states(plant))
@@ -90,9 +128,10 @@ def test_folding_changes_no_metric(monkeypatch):
     assert folded > unfolded > 0
 
 
+@pytest.mark.parametrize("plan", [terminal, circuit])
 @pytest.mark.parametrize("seed", [0, 1])
-def test_folded_rows_move_what_the_second_simulator_says(seed):
-    model = terminal(seed, 3)
+def test_folded_rows_move_what_the_second_simulator_says(seed, plan):
+    model = plan(seed, 3)
     exact = Simulator(model, build(model).sampler).run(3)
     masses = {key: value for key, value in exact.items() if "total" in key or "level" in key}
     assert masses["ship.total_in"] > 0
