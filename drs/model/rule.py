@@ -8,7 +8,7 @@ from drs.dimensions import Changes, Duration, When
 from drs.errors import ModelError
 from drs.kernel.events.clock import Alarm
 from drs.model.logic.assignments import Assignments, flat_changes
-from drs.model.logic.condition import Condition
+from drs.model.logic.condition import FollowedCondition
 from drs.model.logic.expression import FIRST_CONDITION
 from drs.model.part import Part, Setting
 from drs.randomness import Constant, distribution
@@ -62,7 +62,7 @@ class Rule(Part):
         self._delay = self.plant.sampler(f"{self.name}.for", self.for_)
         self._alarm = Alarm(self.name, self._apply)
         self._alarm.rank = FIRST_CONDITION + self.plant._turns[self.name]
-        condition = Condition(self, self.when)
+        condition = FollowedCondition(self, self.when)
         condition.guard_dead_band()
         if isinstance(self.for_, Constant) and not self.for_.mean:
             condition._each_time(self._apply)

@@ -57,7 +57,7 @@ def stoppable(name: str, by: Part) -> Stoppable:
     """The part with this name. An error begins with the name of `by`, which is to act on it."""
     parts = by.plant.parts
     part = parts.get(name)
-    if isinstance(part, Stoppable):
+    if isinstance(part, (Unit, Stoppable)):  # the test for a protocol is slow
         return part
     if part is not None:
         raise ModelError(

@@ -4,7 +4,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from heapq import heapify, heappop, heappush
 from typing import Any, Final
 
@@ -48,7 +48,7 @@ class SimPyQueue:
         self._is_current = False  # so it knows that the time has not moved since the last tick
         self._plain = _is_plain(env)
         self._queue: list[Entry] = env._queue if self._plain else []
-        self._numbers: Iterator[Any] = env._eid if self._plain else iter(())
+        self._next_number: Any = env._eid.__next__ if self._plain else None
         self._held: Signal | None = None  # the first of them
 
     def tick(self) -> None:
@@ -69,7 +69,7 @@ class SimPyQueue:
             self.send_later(signal, priority, 0)
             return
         self.tick()
-        signal.is_held, signal.priority, signal.number = True, priority, next(self._numbers)
+        signal.is_held, signal.priority, signal.number = True, priority, self._next_number()
         before: Signal | None = None
         following = self._held
         while following is not None and following.priority <= priority:
@@ -84,14 +84,14 @@ class SimPyQueue:
         env, event = self.env, signal.event
         event.callbacks = signal.callbacks
         if self._plain:
-            self._push(env._now + delay, priority, next(self._numbers), event)
+            self._push(env._now + delay, priority, self._next_number(), event)
         else:
             env.schedule(event, priority, delay)
 
     def succeed(self, event: Any) -> None:
         if self._plain:
             event._ok, event._value = True, None
-            self._push(self.env._now, NORMAL, next(self._numbers), event)
+            self._push(self.env._now, NORMAL, self._next_number(), event)
         else:
             event.succeed()
 

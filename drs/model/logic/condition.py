@@ -40,11 +40,19 @@ class Condition:
     def __init__(
         self, owner: Part | Plant, text: str, key: str = "when", vehicle: object = None
     ) -> None:
-        self._plant = plant = owner.plant if isinstance(owner, Part) else owner
+        self._plant = owner.plant if isinstance(owner, Part) else owner
         self._name = owner.name if isinstance(owner, Part) else "plant"
         self._written = (text, f"{self._name}.{key}", FLAG)
         self._vehicle = vehicle
-        self._once = Expression(Binder(plant, None, vehicle), *self._written)
+        self._bind()
+
+    def _bind(self) -> None:
+        """Refuse its mistakes now."""
+        self._once  # noqa: B018
+
+    @cached_property
+    def _once(self) -> Expression:
+        return Expression(Binder(self._plant, None, self._vehicle), *self._written)
 
     def holds(self) -> bool:
         """Whether it holds now. This needs no prediction, so it suits any condition."""
@@ -130,6 +138,13 @@ class Condition:
                 for follower in (rival, self._follower):
                     follower.is_opposed, follower.crossings[0].matters = True, 0
                     follower.ask_when_settled()
+
+
+class FollowedCondition(Condition):
+    """It is to be followed from the start, so binding it for that is check enough."""
+
+    def _bind(self) -> None:
+        self.require_predictable()
 
 
 def when(plant: Plant, text: str) -> simpy.Event:

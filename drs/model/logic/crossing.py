@@ -82,8 +82,7 @@ class Crossing(ScheduledEvent):
         gap, slope, size, speed = line.constant, 0.0, line.size, 0.0
         addend = self.addends
         while addend is not None:
-            mover, weight = addend.mover, addend.weight
-            value, change = weight * mover.now(), weight * mover.slope()
+            value, change = addend.weight * addend.mover.now(), addend.slope()
             gap += value
             slope += change
             size += abs(value)
@@ -150,7 +149,7 @@ class Crossing(ScheduledEvent):
         if not jumped:
             slope, addend = 0.0, self.addends
             while addend is not None:
-                slope += addend.weight * addend.mover.slope()
+                slope += addend.slope()
                 addend = addend.following
             if slope == self.raw_slope or (self.is_straight and self._recedes(slope)):
                 return

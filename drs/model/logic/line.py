@@ -123,6 +123,10 @@ class Addend:
         self.mover = mover
         self.weight = weight
         self.following = following
+        self.store = mover.node if isinstance(mover, Level) else None  # by far the commonest
+
+    def slope(self) -> float:
+        return self.weight * (self.mover.slope() if self.store is None else self.store.net)
 
 
 def linked(line: LinearSum) -> Addend | None:

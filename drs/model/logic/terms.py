@@ -156,6 +156,8 @@ class Comparing(Subexpression):
         self.is_plain = False  # its sides hold no crossing, so their line can be kept
         self.sides = SIDES[sign]
         self.is_strict = 0 not in self.sides
+        self.holds_below = -1 in self.sides
+        self.holds_above = 1 in self.sides
         self.left = left
         self.right = right
         self.crossing = crossing
@@ -168,11 +170,16 @@ class Comparing(Subexpression):
             line = crossing.line
             if not (self.is_plain and crossing.is_current()):
                 line = _difference(self.left.line(), self.right.line())
-            return crossing.judge(line, self.is_strict) in self.sides
+            return self._holds_on(crossing.judge(line, self.is_strict))
         left, right = self.left.value(), self.right.value()
         if isinstance(left, str) or isinstance(right, str):
-            return (0 if left == right else 1) in self.sides
-        return side_of(_number(left), _number(right)) in self.sides
+            return self._holds_on(0 if left == right else 1)
+        return self._holds_on(side_of(_number(left), _number(right)))
+
+    def _holds_on(self, side: int) -> bool:
+        if side == 0:
+            return not self.is_strict
+        return self.holds_above if side > 0 else self.holds_below
 
 
 class Extreme(Subexpression):
