@@ -7,8 +7,8 @@ from __future__ import annotations
 from typing import Final
 
 from drs.solver.feasible_set import FeasibleSet
-from drs.solver.fold_check import folds_hold
-from drs.solver.folds import MustUnfold
+from drs.solver.fold_check import folds_hold, passed_over
+from drs.solver.folds import MustUnfold, check_pace
 from drs.solver.ghosts import close_unfed, find_ghosts, refuse_if_fed
 from drs.solver.graph import INF, Unlimited
 from drs.solver.loop_shares import first_on_loop, in_loop_with, share_together
@@ -63,6 +63,9 @@ def solve_component(first: FlowProblem) -> bool:
     for edge in problem.edges:
         if edge.arc is not None:
             edge.arc.value = 0.0 if ghosts and edge.index in ghosts else edge.flow
+    for belt in problem.belts:
+        if belt not in rules.stopped:
+            check_pace(belt.node)
     if problem is not first:
         problem.release()
     return problem is first
@@ -81,6 +84,7 @@ class FlowRules:
         self.made: list[int] = []  # all claims so far that a ghost could meet
         self.prioritised = False
         self.sharing: list[Junction] = []
+        self.stopped: list[Receiver] = []  # folded rows that the priorities leave no way out
         self._trial: list[float] = []  # the rates of the trial split, if a folded row needs them
 
     def apply(self) -> bool:
@@ -94,6 +98,8 @@ class FlowRules:
             feasible.maximise(problem.firsts, [1.0] * len(problem.firsts))
         self._give_priority()
         self.prioritised = True
+        if problem.belts and not self.dropped:
+            self.stopped = passed_over(feasible)
         self.claims = [h.inflow for h in problem.receivers if _is_empty_store(h) and self.counts(h)]
         self.made.extend([edge.index for edge in self.claims])
         self.sharing = [each for each in problem.junctions if each.sharing or each.last]

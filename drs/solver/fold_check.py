@@ -9,9 +9,9 @@ the sum, and so may allow more. That makes no difference if the rows stay as the
 from __future__ import annotations
 
 from drs.solver.feasible_set import FeasibleSet
-from drs.solver.folds import folded_behind
+from drs.solver.folds import folded_behind, is_cut
 from drs.solver.graph import CLOSE
-from drs.solver.problem import Edge, FlowProblem
+from drs.solver.problem import Edge, FlowProblem, Receiver
 
 
 def folds_hold(feasible: FeasibleSet, trial: list[float], left: list[float]) -> bool:
@@ -30,6 +30,21 @@ def folds_hold(feasible: FeasibleSet, trial: list[float], left: list[float]) -> 
     for edge in problem.edges:
         edge.flow = flows[edge.index]
     return are_settled
+
+
+def passed_over(feasible: FeasibleSet) -> list[Receiver]:
+    """The rows with a cut pace that the steps so far have stopped, as they would at any pace.
+
+    A step fixes the slack of each constraint that holds it back, so one that is free had no part.
+    """
+    rows: list[Receiver] = []
+    for belt in feasible.problem.belts:
+        if is_cut(belt.node) and belt.slack is not None and belt.slack.high > 0.0:
+            for last in feasible.problem.belts:
+                way_out = last.outflow if last.inflow is belt.outflow else None
+                if way_out is not None and way_out.flow == 0.0 and feasible.pinned(way_out):
+                    rows.append(belt)
+    return rows
 
 
 def _ends_of_rows(problem: FlowProblem) -> list[Edge]:

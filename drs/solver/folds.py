@@ -37,9 +37,14 @@ def folded_behind(belt: FlowNode) -> int:
     return belt.inlets[0].folded if belt.inlets else 0
 
 
+def is_cut(belt: FlowNode) -> bool:
+    """Whether it stands for a row whose pace may be higher than its own."""
+    return belt.pace == MOST_PACE and belt.outlets[0].folded != 0
+
+
 def check_pace(belt: FlowNode) -> None:
     """A pace that was cut changes no answer, so long as it holds nothing back."""
-    if belt.pace == MOST_PACE and belt.outlets[0].folded != 0:
+    if is_cut(belt):
         inlet, outlet = belt.inlets[0], belt.outlets[0]
         is_open = inlet.bound > 0.0 and outlet.bound > 0.0
         if is_open and inlet.value >= 0.999 * MOST_PACE * outlet.value:

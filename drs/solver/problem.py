@@ -91,6 +91,7 @@ class Receiver:
         self.keep: Edge | None = None
         self.draw: Edge | None = None
         self.outflow: Edge | None = None
+        self.slack: Edge | None = None  # what a light belt could load, and does not
         self.loads = 1.0  # how many belts load at its rate, those folded behind it included
 
 
@@ -211,7 +212,7 @@ class FlowProblem:
         if node.draws:
             receiver.draw = self._edge(self.supply, centre)
         if is_light and outflow is not None:
-            slack = self._edge(self.supply, self.supply)
+            slack = receiver.slack = self._edge(self.supply, self.supply)
             self.rows.append(SideConstraint([inflow, slack, outflow], [1.0, 1.0, -node.pace]))
 
     def _note_folds(self, belt: Receiver) -> bool:

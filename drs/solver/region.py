@@ -105,7 +105,8 @@ class Region:
         belts = [node for node in self.flow_nodes if node.paced()]
         broken = False
         for belt in belts:
-            check_pace(belt)
+            if not belt.tied:  # the flow rules have checked the others
+                check_pace(belt)
             broken = _hold_back(belt) or broken
         if broken:
             self.slowed = True

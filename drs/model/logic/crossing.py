@@ -49,6 +49,7 @@ class Crossing(ScheduledEvent):
         self.addends: Addend | None = None
         self.is_straight = False  # its time to 0 is its gap over its slope
         self.clearance = INF  # a gap beyond this needs no closer look
+        self.way_out = 0.0  # the sign of its gap, while that is clear of 0 and keeps so
         self.was_in_use = False
         self.matters = 0  # see `differ`
         self.reads_totals = False
@@ -78,7 +79,7 @@ class Crossing(ScheduledEvent):
         return (self.matters >> (one + 1)) & 1 != (self.matters >> (other + 1)) & 1
 
     def _look(self) -> None:
-        line, now = self.line, self.clock.now
+        line, now, self.way_out = self.line, self.clock.now, 0.0
         gap, slope, size, speed = line.constant, 0.0, line.size, 0.0
         addend = self.addends
         while addend is not None:
@@ -151,18 +152,20 @@ class Crossing(ScheduledEvent):
             while addend is not None:
                 slope += addend.slope()
                 addend = addend.following
-            if slope == self.raw_slope or (self.is_straight and self._recedes(slope)):
+            if self.way_out != 0.0:
+                if slope * self.way_out >= 0.0:
+                    return
+            elif slope == self.raw_slope or (self.is_straight and self._recedes(slope)):
                 return
         self._look()
         self._move_on()
 
     def _recedes(self, slope: float) -> bool:
-        """Take a new slope without a look at the readings, if it is clear of 0 and keeps so."""
-        now = self.clock.now
-        gap = self.gap + self.slope * (now - self.seen)
+        """Whether it is clear of 0 and keeps so. Its gap is then of no interest until it turns."""
+        gap = self.gap + self.slope * (self.clock.now - self.seen)
         if gap * slope < 0.0 or gap * self.gap <= 0.0 or abs(gap) <= self.clearance:
             return False
-        self.gap, self.seen, self.slope, self.raw_slope = gap, now, slope, slope
+        self.way_out, self.slope = 1.0 if gap > 0.0 else -1.0, 0.0
         if self.is_set:
             self.clock.heap.remove(self)
         return True

@@ -225,6 +225,22 @@ def test_a_light_belt_stops_behind_an_unlimited_one_that_is_passed_over():
     assert metrics["out.total_in"] == approx(20 * 0.5 + 30)
 
 
+def test_a_light_row_that_is_passed_over_stops_and_stays_folded():
+    """Each of its eight belts could carry five times the load, so their pace is far above 100."""
+    plant = drs.Plant()
+    join = plant.add(Combiner("join", priority=["other"]))
+    plant.connect(plant.add(Source("other", 0)), join, plant.add(Sink("out", 30)))
+    row = [Source("feed", 20), *(Conveyor(f"belt{n}", 100, 0.125) for n in range(8))]
+    plant.connect(*map(plant.add, row), join)
+    plant.run(2)
+    plant["other"].rate = 30
+    metrics = plant.run(3).metrics
+    assert metrics["feed.total_out"] == approx(20 * 2)
+    assert [metrics[f"belt{n}.level"] for n in range(8)] == approx([20 * 0.125] * 8)
+    folded, unfolded = slowed_states(plant)
+    assert folded > unfolded == 0
+
+
 def test_a_ratio_holds_behind_an_unlimited_belt_that_is_passed_over():
     plant = drs.Plant()
     join = plant.add(Combiner("join", priority=["other"]))
