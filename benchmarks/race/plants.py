@@ -30,6 +30,14 @@ YARDS: dict[str, tuple[tuple[yard.Fitting, ...], float | None]] = {
     "The same, with transit": ((yard.belt_lengths, yard.drawn_rates), None),
 }
 
+#: What the yard with transit is fitted with once each belt is cut into ten, and how long it runs.
+CUT_YARDS: dict[str, tuple[tuple[yard.Fitting, ...], float]] = {
+    "The yard with transit, with each belt cut into ten": ((), YEAR),
+    "The same, with a blend, a shared limit and grades": (EVERYTHING[1:], YEAR / 2),
+    "The cut yard, interlocked": ((yard.restart_delays,), YEAR / 2),
+    "The cut yard, accumulating": ((yard.accumulation,), YEAR / 2),
+}
+
 CASES = {"stockyard-terminal": 100, "iron-ore-terminal": 5}
 
 
@@ -70,13 +78,12 @@ def rows() -> Iterator[Row]:
 
 
 def size_rows() -> Iterator[Row]:
-    def for_a_year(*fittings: yard.Fitting) -> yard.Tables:
-        return yard.fitted(*fittings) | {"until": YEAR}
-
-    one = for_a_year(yard.belt_lengths)
+    for title, (fittings, hours) in CUT_YARDS.items():
+        cut = yard.fitted(yard.belt_lengths, yard.cut_belts, *fittings) | {"until": hours}
+        whole = yard.fitted(yard.belt_lengths, *fittings) | {"until": hours}
+        yield more_belts(title, cut, whole)
+    one = yard.fitted(yard.belt_lengths) | {"until": YEAR}
     yield more_belts("Ten yards with transit, in one plant", yard.copies(one, 10), one)
-    cut = for_a_year(yard.belt_lengths, yard.cut_belts)
-    yield more_belts("The yard with transit, with each belt cut into ten", cut, one)
     title = "A row of 100 belts against 10, which stops only at its ends"
     yield more_belts(title, yard.row(100, False), yard.row(10, False))
     title = "The same, where every belt fails, so that there are ten times the stops too"

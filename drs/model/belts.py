@@ -32,5 +32,6 @@ def interlock(unit: Unit, action: Callable[[], object]) -> None:
 
     Of units that clear at one instant the furthest downstream is called first, and the rest only
     if they would still move. Time in which the unit's own limit is 0 is no blockage.
+    On a loop, units that wait only for each other are all called, and not again until they move.
     """
     unit._in_plant().interlock(action)

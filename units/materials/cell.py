@@ -46,7 +46,7 @@ class Cell:
         self.own = basis.zeros()
         self.able = False  # it could give, but for its product
         self.shut_in = self.shut_out = False  # for a product
-        self.since = self.sensor.now
+        self.since: float = self.sensor.now
         self.books = Books()
         self.feedbacks: list[Feedback] = []
         self.followers: list[Callable[[], object]] = []  # to be told of each pass

@@ -14,7 +14,7 @@ from drs.kernel.events.triggers import ABOVE, EMPTY, FULL, MASS_IN, MASS_OUT, WO
 from drs.kernel.events.zeno_guard import ZenoDetector, runaway
 from drs.kernel.network.belt_drive import BeltDrive
 from drs.kernel.network.blockage import Blockage
-from drs.kernel.network.meter import BLOCKED, DOWN, IDLE, NO_OUTAGES, WORKING
+from drs.kernel.network.meter import DOWN, IDLE, NO_OUTAGES, WORKING
 from drs.kernel.network.outages import OutageMeter
 from drs.kernel.network.pending import PendingChanges
 from drs.solver.graph import CLOSE, INF
@@ -128,8 +128,8 @@ class Node(OutageMeter):
                     trigger.value -= self.speed(trigger) * dt
         if self.drive is not None:
             self.drive.move(dt)
-        if self.blockage is not None and self.state == BLOCKED and self.intake > 0.0 and dt > 0.0:
-            self.blockage.stop()
+        if self.blockage is not None and dt > 0.0:
+            self.blockage.pass_time()
         self.integrate(dt)
 
     def speed(self, trigger: Trigger) -> float:
@@ -207,6 +207,9 @@ class Node(OutageMeter):
             raise ModelError(f"{self.name!r} has an interlock already; give it only one")
         self.prepare()
         self.blockage = Blockage(self, action)
+        if self.looks_ahead:
+            self.pending.rebuild = True
+            self.clock.unsettle()
 
     def bound(self, floor: float, ceiling: float, pace: float) -> None:
         if self.drive is None:

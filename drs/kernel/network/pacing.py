@@ -34,12 +34,15 @@ def _can_look_ahead(node: Node) -> bool:
     """A belt must never be ahead of itself, or once stopped it would never start again.
 
     So on a loop it looks only at another belt, and not across the place where the loop is torn.
+    An interlocked belt does not even do that, since its own restart may be what clears its way.
     """
     outlet = node.outlet
     if node.drive is None or outlet is None or not len(node.inlets) == len(node.outlets) == 1:
         return False
+    if not outlet.looped:
+        return True
     ahead = outlet.end
-    return not outlet.looped or (ahead.drive is not None and ahead.position > node.position)
+    return node.blockage is None and ahead.drive is not None and ahead.position > node.position
 
 
 def mark_belts_behind(series: SeriesArc) -> None:
@@ -76,7 +79,8 @@ def set_paced_intake(belt: Node, outlet: SeriesArc) -> bool:
 
 
 def _waits_to_start(belt: Node) -> bool:
-    return belt.blockage is not None and belt.blockage.shuts_inlet
+    blockage = belt.blockage
+    return blockage is not None and (blockage.shuts_inlet or blockage.is_on_trial)
 
 
 def _room(outlet: SeriesArc) -> float:

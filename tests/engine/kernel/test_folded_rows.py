@@ -3,6 +3,7 @@
 import os
 import random
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 import pytest
@@ -174,6 +175,29 @@ def test_interlocked_rows_start_as_they_would_belt_by_belt():
     expected = run(single(InterlockedConveyor))
     assert expected["a0.restarts"] > 5
     assert differences(run(InterlockedConveyor), expected) == []
+
+
+def with_junctions(model):
+    """The same plant, with a junction that gets nothing else wherever one belt feeds another."""
+    units, links = dict(model["units"]), []
+    for start, end in model["connect"]:
+        if units[start]["type"] == units[end]["type"] == "conveyor":
+            chute, spare = f"{end}_chute", f"{end}_spare"
+            units |= {chute: {"type": "combiner"}, spare: {"type": "source", "rate": 0}}
+            links += [(start, chute), (spare, chute), (chute, end)]
+        else:
+            links.append((start, end))
+    return model | {"units": units, "connect": links}
+
+
+@pytest.mark.parametrize("kind", [Conveyor, partial(InterlockedConveyor, restart=0.07)])
+def test_on_a_loop_it_makes_no_difference_that_a_belt_feeds_the_next_directly(monkeypatch, kind):
+    monkeypatch.setitem(KINDS, "conveyor", kind)
+    for seed in range(8):
+        model = circuit(seed, 4)
+        expected = build(with_junctions(model)).run(6.1).metrics
+        found = build(model).run(6.1).metrics
+        assert differences(expected, {k: v for k, v in found.items() if "plant" not in k}) == []
 
 
 def test_each_belt_keeps_its_own_trace_and_grade():
