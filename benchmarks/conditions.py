@@ -7,11 +7,12 @@ Run: python benchmarks/conditions.py
 
 import time
 from pathlib import Path
+from statistics import median
 
 import drs
 
 YARD = Path(__file__).parents[1] / "tests" / "models" / "yard_63.toml"
-ROUNDS = 9
+ROUNDS = 31
 
 #: Each is used once for each of the five piles, with the next pile as the other.
 CONDITIONS = (
@@ -39,11 +40,12 @@ def run(with_conditions: bool) -> tuple[float, drs.Result]:
 
 def main() -> None:
     rounds = [(run(False), run(True)) for _ in range(ROUNDS)]
-    plain, live = (min(seconds for seconds, _ in each) for each in zip(*rounds, strict=True))
+    plain = median(without[0] for without, _ in rounds)
+    ratio = median(live[0] / without[0] for without, live in rounds)
     before, after = (result.metrics for _, result in rounds[0])
     assert abs(after["shiploader_a.total_in"] / before["shiploader_a.total_in"] - 1) < 1e-9
     print(
-        f"{live / plain:.2f} times the plain yard's {plain:.2f} s; the rules fire "
+        f"{ratio:.2f} times the plain yard's {plain:.2f} s; the rules fire "
         f"{after['alarms.value']:,.0f} times in {before['plant.solves']:,.0f} solves"
     )
 

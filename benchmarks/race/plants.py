@@ -2,6 +2,7 @@
 
 import sys
 import tempfile
+import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 
@@ -61,12 +62,19 @@ def memory(title: str, *fittings: yard.Fitting) -> Row:
 
 
 def more_belts(title: str, large: yard.Tables, small: yard.Tables, most: float | None = 15) -> Row:
-    """Both run for as long as their tables say. The build is not timed."""
+    """Both run for as long as their tables say. The build is not timed.
 
-    def trial(model: drs.Model) -> Callable[[], object]:
-        return model.build().run
+    The small plant runs ten times in a row, so that a busy spell is as likely to hit either side.
+    """
 
-    many, few = best(2, *[partial(trial, yard.model_of(tables)) for tables in (large, small)])
+    def trial(tables: yard.Tables, times: int) -> Callable[[], object]:
+        plants = [yard.model_of(tables).build() for _ in range(times)]
+        return lambda: [plant.run() for plant in plants]
+
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".* different loadings", drs.ModelWarning)
+        many, ten = best(2, partial(trial, large, 1), partial(trial, small, 10))
+    few = ten / 10
     return Row(title, pair(many, few), many / few, most=most)
 
 
