@@ -17,6 +17,7 @@ FLAGS = (
 )
 PATIENCE = 120
 CTRL, SHIFT = 2, 8
+DRAWN = "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
 
 
 class Browser:
@@ -73,6 +74,7 @@ class Browser:
         with self.loading():
             self.call("Page.navigate", {"url": url})
         self.wait("!document.querySelector('#replay:empty')")
+        self.value(DRAWN)  # a click on a page that has not been drawn yet can be lost
 
     @contextmanager
     def loading(self):
