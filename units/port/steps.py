@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import partial
 
 import drs
 from drs import checks, distribution
@@ -92,9 +91,10 @@ class Seize(_Claiming):
         if channel is not None:
             channel.open_accounts(vehicle)
 
-        issue = partial(resource.issue, vehicle, self.priority)
-        if channel is not None:
-            issue = partial(channel.issue, vehicle, self.priority, self.direction)
+        def issue() -> Ticket:
+            if channel is not None:
+                return channel.issue(vehicle, self.priority, self.direction)
+            return resource.issue(vehicle, self.priority)
 
         def do_with_layby() -> Doing:
             assert layby is not None

@@ -166,6 +166,18 @@ def test_an_error_in_a_built_in_step_ends_the_run_for_good():
         plant.run(6)
 
 
+def test_a_priority_that_is_set_on_a_step_during_the_run_counts_from_then_on():
+    plant, late = drs.Plant(), Seize("quay", priority=1)
+    plant.add(Berth("quay"))
+    plant.add(Fleet("holder", 1, 10, [Seize("quay"), Delay(5), Release("quay"), Travel(99)]))
+    plant.add(Fleet("early", 1, 10, [Travel(2), Seize("quay"), Delay(9), Release("quay")]))
+    plant.add(Fleet("late", 1, 10, [Travel(3), late, Delay(9), Release("quay")]))
+    plant.run(1)
+    late.priority = -1
+    metrics = plant.run(6).metrics
+    assert (metrics["late.time_delay"], metrics["early.time_delay"]) == (1, 0)
+
+
 def test_a_lock_out_calls_the_derate_of_a_subclass():
     calls = []
 
