@@ -80,7 +80,7 @@ class Dock(Handler):
             return "no vehicle"
         if turn.paused or turn.is_halted:
             return "vehicle paused" if turn.paused else "vehicle stopped"
-        return "no machine" if self._waits_for_machine() else super().why_shut(intake)
+        return "no machine" if turn.is_held_back else super().why_shut(intake)
 
     def metrics(self) -> dict[str, float]:
         tally = self.line.queue.tally
